@@ -1,0 +1,1 @@
+"""Compile quantum circuits to a few multiqubit gates."""

@@ -1,0 +1,1 @@
+"""GF(2) matrices, bit-packed Pauli tables and Clifford frames."""

@@ -1,0 +1,1 @@
+"""The immutable types that the stages hand on."""

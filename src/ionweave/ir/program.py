@@ -1,0 +1,97 @@
+"""The compiled program as plain data. docs/file-format.md gives the meaning of each part."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ionweave.ir.circuit import Barrier, Measure, Register, Reset
+from ionweave.ir.expression import Expression
+
+Mode: TypeAlias = Literal["sampling", "unitary"]
+
+
+@dataclass(frozen=True, slots=True)
+class U:
+    """OpenQASM's U(θ, φ, λ)."""
+
+    qubit: int
+    angles: tuple[float, float, float]
+
+
+@dataclass(frozen=True, slots=True)
+class SymbolicRz:
+    """exp(-i·a/2·Z), where a is ±`expressions[k]` for `symbol` = ±(k+1)."""
+
+    qubit: int
+    symbol: int
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class MQ:
+    """exp(i·Σ θ·Z_i·Z_j) over distinct `pairs` i < j (shape (k, 2)), with 0 < |θ| ≤ π/4.
+
+    In an unbound program each (i, j, symbol) of `symbolic` adds the factor exp(-i·a/2·Z_i·Z_j),
+    with a as in `SymbolicRz`. Those pairs have i < j too, but may repeat.
+    """
+
+    pairs: NDArray[np.int32]
+    thetas: NDArray[np.float64]
+    symbolic: tuple[tuple[int, int, int], ...] = ()
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, MQ)
+            and np.array_equal(self.pairs, other.pairs)
+            and np.array_equal(self.thetas, other.thetas)
+            and self.symbolic == other.symbolic
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class If:
+    clbits: tuple[int, ...]
+    value: int
+    then: tuple["Op", ...]
+    otherwise: tuple["Op", ...] = ()
+
+
+Op: TypeAlias = U | SymbolicRz | MQ | Measure | Reset | Barrier | If
+
+
+@dataclass(frozen=True, slots=True)
+class Parity:
+    """The XOR of some bits, inverted if `flip`."""
+
+    xor: tuple[int, ...]
+    flip: bool = False
+
+
+@dataclass(frozen=True)
+class NativeProgram:
+    """`prepare` has a rule for each qubit and `readout` a (clbit, rule) for each final
+    measurement; both are empty in unitary mode. Ancillas are numbered after the qubits."""
+
+    mode: Mode
+    qubits: int
+    ancillas: int
+    clbits: int
+    ops: tuple[Op, ...]
+    prepare: tuple[Parity, ...] = ()
+    readout: tuple[tuple[int, Parity], ...] = ()
+    parameters: tuple[str, ...] = ()
+    expressions: tuple[Expression, ...] = ()
+    quantum_registers: tuple[Register, ...] = ()
+    classical_registers: tuple[Register, ...] = ()
+    name: str = "circuit"
+
+
+def walk(ops: Sequence[Op]) -> Iterator[Op]:
+    """Every op in order, each `If` followed by both of its branches."""
+    for op in ops:
+        yield op
+        if isinstance(op, If):
+            yield from walk(op.then)
+            yield from walk(op.otherwise)

@@ -1,0 +1,113 @@
+"""The three costs of a circuit or program, and the objectives that weigh them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from ionweave.ir.circuit import Branch, Circuit
+from ionweave.ir.gates import ANGLE_NOISE, CONTROLLED, QUARTER_TURN, Gates, is_pair, joined
+from ionweave.ir.program import MQ, NativeProgram, Op, walk
+from ionweave.noise.drive import Drive, Floats, drive
+from ionweave.noise.model import NoiseModel
+
+Objective: TypeAlias = Literal["balanced", "gates", "error", "power"]
+
+FULL_PHASE = math.pi / 4
+
+
+@dataclass(frozen=True)
+class Cost:
+    """What running a program costs.
+
+    Attributes:
+        gates: the number of multiqubit gates; both sides of an `if` count.
+        norm: drive power, the sum of the gates' nuclear norms in units of one CZ.
+        loss: −ln P(no error) under the noise model.
+    """
+
+    gates: int = 0
+    norm: float = 0.0
+    loss: float = 0.0
+
+    @property
+    def success_probability(self) -> float:
+        return math.exp(-self.loss)
+
+    def __add__(self, other: "Cost") -> "Cost":
+        return Cost(self.gates + other.gates, self.norm + other.norm, self.loss + other.loss)
+
+
+def rank(cost: Cost, objective: Objective) -> tuple[float, ...]:
+    """Lower is better. Rounding keeps the last bits of an eigenvalue from deciding a tie."""
+    gates, norm, loss = cost.gates, round(cost.norm, 9), round(cost.loss, 12)
+    return {
+        "gates": (gates, norm, loss),
+        "error": (loss, gates, norm),
+        "power": (norm, gates, loss),
+        "balanced": (gates * loss, gates, norm),
+    }[objective]
+
+
+def folded(thetas: Floats) -> Floats:
+    """The entangling part of ZZ phases, within ±π/4."""
+    return thetas - np.round(thetas / QUARTER_TURN) * QUARTER_TURN
+
+
+def entangling_phases(pairs: Gates) -> Floats:
+    """The folded θ of two-qubit gates. An unbound angle counts as fully entangling."""
+    full = (pairs["kind"] == CONTROLLED) | (pairs["symbol"] != 0)
+    return np.where(full, FULL_PHASE, folded(-pairs["angle"] / 2))
+
+
+def drive_cost(load: Drive, width: int, noise: NoiseModel) -> Cost:
+    gates = len(load.norms)
+    dephased = gates * width if noise.dephasing == "register" else len(load.qubits)
+    depolarized = noise.depolarization(load.norms[load.gates] * load.shares)
+    loss = -np.log1p(-depolarized).sum() - dephased * math.log1p(-noise.p_dephase)
+    return Cost(gates, float(load.norms.sum()), abs(float(loss)))
+
+
+def schedule_cost(scheduled: Gates, width: int, noise: NoiseModel) -> Cost:
+    """For a list as `synthesis.layering` leaves it: each group is one multiqubit gate."""
+    pairs = scheduled[is_pair(scheduled)]
+    gates = np.cumsum(np.diff(pairs["group"], prepend=pairs["group"][:1]) != 0)
+    load = drive(gates, pairs["qubit0"], pairs["qubit1"], entangling_phases(pairs))
+    return drive_cost(load, width, noise)
+
+
+def serial_cost(gates: Gates, width: int, noise: NoiseModel) -> Cost:
+    """The gates converted one for one to ZZ rotations, and run one at a time."""
+    phases = np.abs(entangling_phases(gates[is_pair(gates)]))
+    norms = phases[phases > ANGLE_NOISE / 2] / FULL_PHASE
+    owners = np.repeat(np.arange(len(norms)), 2)
+    return drive_cost(Drive(norms, owners, owners, np.full(len(owners), 0.5)), width, noise)
+
+
+def input_cost(circuit: Circuit, noise: NoiseModel) -> Cost:
+    branches = [fence for fence in circuit.fences if isinstance(fence, Branch)]
+    sides = [side for branch in branches for side in (branch.then, branch.otherwise)]
+    return serial_cost(joined([circuit.gates, *sides]), circuit.qubits, noise)
+
+
+def ops_drive(ops: Sequence[Op]) -> Drive:
+    """The drive of every multiqubit gate, in the order of `walk`."""
+    gates = [_worst_case(op) for op in walk(ops) if isinstance(op, MQ)]
+    pairs = np.concatenate([np.zeros((0, 2), np.int64), *(gate.pairs for gate in gates)])
+    thetas = np.concatenate([np.zeros(0), *(gate.thetas for gate in gates)])
+    numbers = np.repeat(np.arange(len(gates)), [len(gate.thetas) for gate in gates])
+    return drive(numbers, pairs[:, 0], pairs[:, 1], thetas)
+
+
+def program_cost(program: NativeProgram, noise: NoiseModel) -> Cost:
+    return drive_cost(ops_drive(program.ops), program.qubits + program.ancillas, noise)
+
+
+def _worst_case(gate: MQ) -> MQ:
+    if not gate.symbolic:
+        return gate
+    phases = dict(zip(map(tuple, gate.pairs.tolist()), gate.thetas.tolist(), strict=True))
+    phases.update({(i, j): FULL_PHASE for i, j, _ in gate.symbolic})
+    return MQ(np.array(list(phases), np.int32), np.array(list(phases.values())))

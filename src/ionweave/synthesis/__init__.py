@@ -1,0 +1,1 @@
+"""The methods: each turns a task into a candidate."""
