@@ -1,1 +1,52 @@
-"""Compile quantum circuits to a few multiqubit gates."""
+"""Compile quantum circuits to a few multiqubit gates.
+
+    program = ionweave.compile(circuit)
+    counts = program.decode(run(program.to_qiskit()))
+
+Each name is imported on first use, because NumPy, Numba and Qiskit are slow to load.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ionweave.errors import InputError, IonweaveError, MissingExtraError, ProofError
+
+if TYPE_CHECKING:
+    from ionweave.api import compile, load
+    from ionweave.noise.costs import Cost
+    from ionweave.noise.model import NoiseModel
+    from ionweave.program import Program
+
+    __version__: str
+
+__all__ = [
+    "Cost",
+    "InputError",
+    "IonweaveError",
+    "MissingExtraError",
+    "NoiseModel",
+    "Program",
+    "ProofError",
+    "compile",
+    "load",
+]
+
+_HOMES = {
+    "Cost": "noise.costs",
+    "NoiseModel": "noise.model",
+    "Program": "program",
+    "compile": "api",
+    "load": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,108 @@
+"""The two ways to get a program: compile a circuit, or load a file."""
+
+import os
+from collections.abc import Callable
+from typing import Any, Literal
+
+from ionweave.errors import InputError
+from ionweave.export.json_reader import read_program
+from ionweave.files import PathLike, read_file
+from ionweave.ir.circuit import Circuit
+from ionweave.ir.options import Options
+from ionweave.noise.model import NoiseModel
+from ionweave.program import Program
+
+
+def compile(
+    circuit: Any,
+    mode: Literal["auto", "sampling", "unitary"] = Options.mode,
+    method: Literal["auto", "gadget", "frame", "merge"] = Options.method,
+    objective: Literal["balanced", "gates", "error", "power"] = Options.objective,
+    ancillas: int = Options.ancillas,
+    effort: int = Options.effort,
+    seed: int = Options.seed,
+    *,
+    clifford_only: bool = Options.clifford_only,
+    max_gate_qubits: int | None = Options.max_gate_qubits,
+    max_gate_norm: float | None = Options.max_gate_norm,
+    tolerance: float = Options.tolerance,
+    verify: bool = Options.verify,
+    threads: int | None = Options.threads,
+    time_limit: float | None = Options.time_limit,
+    noise: NoiseModel | None = None,
+    keep_barriers: bool = False,
+) -> Program:
+    """Compile a circuit to multiqubit gates, and prove the result.
+
+    Args:
+        circuit: a Qiskit, pytket or Cirq circuit, a path, or OpenQASM 2 or 3 text.
+        mode: `"unitary"` keeps the operation on every state. `"sampling"` keeps only the
+            distribution of the clbits for every basis-state input, and may need `Program.decode`.
+            `"auto"` is sampling if the circuit measures.
+        method: `"gadget"`, `"frame"`, `"merge"`, or `"auto"` for the best of them.
+        objective: what to minimize: `"gates"`, `"error"` (loss), `"power"` (norm), or
+            `"balanced"` (gates × loss).
+        ancillas: the most extra qubits that the program may use.
+        effort: how much to search, from 0 to 3. It counts work, not seconds.
+        seed: the same circuit, options and seed give the same program.
+        clifford_only: make every coupling ±π/4.
+        max_gate_qubits: the most qubits in one gate.
+        max_gate_norm: the most drive power in one gate, in units of one CZ.
+        tolerance: drop small rotations up to this total operator-norm error.
+        verify: prove the program equal to the circuit before returning it.
+        threads: how many threads search; all cores by default. The result is the same.
+        time_limit: stop searching after this many seconds, and return the best program so far.
+        noise: the noise model behind `loss`.
+        keep_barriers: move no gate across a barrier.
+
+    Raises:
+        InputError: the circuit or an option cannot be used.
+        ProofError: the result failed its proof, which is a bug in ionweave.
+    """
+    options = Options(
+        mode=mode,
+        method=method,
+        objective=objective,
+        ancillas=ancillas,
+        effort=effort,
+        seed=seed,
+        clifford_only=clifford_only,
+        max_gate_qubits=max_gate_qubits,
+        max_gate_norm=max_gate_norm,
+        tolerance=tolerance,
+        verify=verify,
+        threads=threads,
+        time_limit=time_limit,
+    )
+    if not isinstance(noise, NoiseModel | None):
+        raise InputError(f"noise must be an ionweave.NoiseModel, not {noise!r}")
+    from ionweave.frontend import read_circuit
+
+    lowered = read_circuit(circuit, keep_barriers=keep_barriers)
+    return compile_lowered(lowered, options, noise or NoiseModel())
+
+
+def compile_lowered(
+    circuit: Circuit,
+    options: Options,
+    noise: NoiseModel,
+    progress: Callable[[float], None] | None = None,
+) -> Program:
+    from ionweave.compiler import compile_circuit
+
+    compiled = compile_circuit(circuit, options, noise, progress)
+    return Program(**vars(compiled.program), noise=noise, report=compiled.report)
+
+
+def load(path: PathLike) -> Program:
+    """Read a JSON file that `Program.save` wrote.
+
+    Raises:
+        InputError: the file is unreadable, damaged, or of a newer format version.
+    """
+    return load_bytes(read_file(path), os.fspath(path))
+
+
+def load_bytes(data: bytes, name: str) -> Program:
+    native, noise = read_program(data, name)
+    return Program(**vars(native), noise=noise)

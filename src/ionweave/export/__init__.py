@@ -1,0 +1,1 @@
+"""Programs as files, circuits, pictures and decoded results."""

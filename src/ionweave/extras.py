@@ -1,0 +1,39 @@
+"""Optional dependencies, and the command that installs each."""
+
+import shlex
+import sys
+from importlib import import_module
+from types import ModuleType
+
+from ionweave.errors import MissingExtraError
+
+EXTRAS = {
+    "cirq": "cirq",
+    "dask": "cluster",
+    "distributed": "cluster",
+    "matplotlib": "plot",
+    "pytket": "pytket",
+    "qiskit_aer": "simulate",
+}
+
+
+def require(module: str, purpose: str) -> ModuleType:
+    """Import an optional module. `purpose` starts the error's sentence, as in "Drawing"."""
+    package = module.partition(".")[0]
+    try:
+        return import_module(module)
+    except ModuleNotFoundError as error:
+        command = install_command(EXTRAS[package])
+        raise MissingExtraError(f"{purpose} needs {package}. Install it with: {command}") from error
+
+
+def install_command(extra: str) -> str:
+    """Names the extra's own packages, so it works wherever ionweave itself came from."""
+    from importlib.metadata import distribution
+
+    installed = distribution("ionweave")
+    requirements = (line.partition(";") for line in installed.requires or ())
+    packages = [name.strip() for name, _, marker in requirements if extra in marker]
+    if (installed.read_text("INSTALLER") or "").strip() == "uv":  # Such environments lack pip.
+        return shlex.join(["uv", "pip", "install", "--python", sys.executable, *packages])
+    return shlex.join([sys.executable, "-m", "pip", "install", *packages])

@@ -1,0 +1,1 @@
+"""Adapters that put ionweave inside Qiskit workflows."""
