@@ -1,0 +1,37 @@
+"""The account of everything that is not exactly equal, as a distance in operator norm."""
+
+from dataclasses import dataclass
+
+from ionweave.errors import ProofError
+
+# All floating-point differences of one program together. An angle off by 1e-6 costs 5e-7.
+NOISE_BUDGET = 2e-7
+
+
+def require(condition: object, failure: str) -> None:
+    if not condition:
+        raise ProofError(failure)
+
+
+@dataclass
+class Ledger:
+    """`noise` is paid from `NOISE_BUDGET`, and `rounding` from the user's `tolerance`."""
+
+    tolerance: float = 0.0
+    noise: float = 0.0
+    rounding: float = 0.0
+
+    def affords(self, noise: float) -> bool:
+        """False for NaN too."""
+        return self.noise + noise <= NOISE_BUDGET
+
+    def pay_noise(self, noise: float, subject: str) -> None:
+        require(self.affords(noise), f"{subject} differ by {self.noise + noise:.2g}")
+        self.noise += noise
+
+    def pay_rounding(self, error: float) -> None:
+        self.rounding += error
+        require(
+            self.rounding <= self.tolerance * (1 + 1e-9),
+            f"rounding costs {self.rounding:.3g}, more than the tolerance {self.tolerance:.3g}",
+        )
