@@ -88,6 +88,18 @@ def completed(blocks: Blocks, form: Form) -> Form:
     return [layer for layer in [*form, only_layer(blocks)] if layer.graph.any()]
 
 
+def inverted(blocks: Blocks) -> Blocks:
+    """The blocks of the inverse: transposed, each with its X→X and Z→Z bits exchanged."""
+    return np.ascontiguousarray((blocks & 6 | blocks >> 3 | (blocks & 1) << 3).T)
+
+
+def reversed_form(blocks: Blocks, form: Form) -> Form:
+    """A form of the inverse, from a form of `blocks`."""
+    for layer in form:
+        blocks = without_first(blocks, layer)
+    return [Layer(IMAGE[blocks.diagonal(), axes], graph) for axes, graph in reversed(form)]
+
+
 def connected_sets(matrix: NDArray[np.uint8]) -> list[NDArray[np.intp]]:
     """The sets of two or more indices that the matrix's off-diagonal entries tie together."""
     linked = off_diagonal(matrix | matrix.T) != 0

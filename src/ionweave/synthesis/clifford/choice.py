@@ -1,6 +1,7 @@
 """Gather forms for each independent set of qubits, and run the best ones side by side."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import stim
@@ -15,13 +16,33 @@ from ionweave.synthesis.clifford.blocks import (
     Form,
     Layer,
     blocks_of,
+    completed,
     connected_sets,
-    only_layer,
+    inverted,
+    reversed_form,
     steady_axes,
+    without_first,
 )
 from ionweave.synthesis.clifford.gates import form_gates
 from ionweave.synthesis.clifford.general import general_form
-from ionweave.synthesis.clifford.short import short_forms
+from ionweave.synthesis.clifford.short import short_form
+from ionweave.synthesis.clifford.thinning import spread, thinning_layer
+
+Menu = list[tuple[Cost, Form]]
+
+
+# Independent sets share their gates, so within a given number each saves what it can.
+_WITHIN_GATES: dict[Objective, Objective] = {
+    "gates": "power",
+    "power": "power",
+    "error": "error",
+    "balanced": "error",
+}
+
+_MOST_THINNING_LAYERS = 8
+_THINNING_WORK = 10**8  # A round on n qubits costs n³.
+_USEFUL_THINNING = 0.8
+_ALWAYS_THINNED, _DENSE = 6, 0.75  # A random Clifford fills 15/16 of its blocks.
 
 
 def synthesize_clifford(
@@ -34,55 +55,82 @@ def synthesize_clifford(
     """
     if not len(tableau):
         return gate_list()
-    return form_gates(_best_form(blocks_of(tableau), objective, noise, tries), tableau)
+    search = _Search(objective, noise, len(tableau), np.random.default_rng(0))
+    return form_gates(search.best_form(blocks_of(tableau), max(tries, 1)), tableau)
 
 
-def _best_form(blocks: Blocks, objective: Objective, noise: NoiseModel, tries: int) -> Form:
-    steady = steady_axes(blocks) != 0
-    sets = [] if steady.all() else [s for s in connected_sets(blocks) if not steady[s].all()]
-    easy = np.delete(np.arange(len(blocks)), np.concatenate([np.zeros(0, int), *sets]))
-    parts = [(easy, [only_layer(blocks[np.ix_(easy, easy)])])]
-    if not sets:
-        return _side_by_side(parts, len(blocks))
+@dataclass(frozen=True)
+class _Search:
+    objective: Objective
+    noise: NoiseModel
+    width: int
+    rng: np.random.Generator
 
-    known: dict[bytes, list[tuple[Cost, Form]]] = {}
-    menus = []
-    for members in sets:
-        piece = blocks[np.ix_(members, members)]
-        if (key := piece.tobytes()) not in known:
-            known[key] = [(_cost(form, noise), form) for form in _forms(piece, tries)]
-        menus.append(known[key])
+    def best_form(self, blocks: Blocks, tries: int, thin: bool = True) -> Form:
+        steady = steady_axes(blocks) != 0
+        if steady.all():
+            return completed(blocks, [])
+        sets = [members for members in connected_sets(blocks) if not steady[members].all()]
+        easy = np.delete(np.arange(len(blocks)), np.concatenate(sets))
+        easy_form = completed(blocks[np.ix_(easy, easy)], [])
+        known: dict[bytes, Menu] = {}
+        menus = [[(_cost(easy_form, self.noise), easy_form)]]
+        for members in sets:
+            piece = blocks[np.ix_(members, members)]
+            if (key := piece.tobytes()) not in known:
+                forms = self._exact_forms(piece, tries)
+                if thin and (len(piece) <= _ALWAYS_THINNED or (piece != 0).mean() < _DENSE):
+                    forms += self._thinned_forms(piece, tries)
+                known[key] = [(_cost(form, self.noise), form) for form in forms]
+            menus.append(known[key])
+        return _side_by_side([easy, *sets], self._picks(menus), len(blocks))
 
-    # The slowest set decides the number of gates, so the others may as well use that many.
-    shared, share_objective = _cost(parts[0][1], noise), _SHARE_OBJECTIVE[objective]
-    fewest = max(min(cost.gates for cost, _ in menu) for menu in menus)
-    plans = []
-    for limit in sorted({max(fewest, cost.gates) for menu in menus for cost, _ in menu}):
-        picks = [
-            min((e for e in menu if e[0].gates <= limit), key=lambda e: rank(e[0], share_objective))
-            for menu in menus
-        ]
-        total = sum((cost for cost, _ in picks), shared)
-        idle = drive_cost(_no_drive(limit), len(blocks), noise).loss
-        plans.append((rank(Cost(limit, total.norm, total.loss + idle), objective), picks))
-    picks = min(plans, key=lambda plan: plan[0])[1]
-    parts += [(members, form) for members, (_, form) in zip(sets, picks, strict=True)]
-    return _side_by_side(parts, len(blocks))
+    def _picks(self, menus: list[Menu]) -> list[Form]:
+        """A form from each menu. The longest sets the number of gates for all."""
+        fewest = max(min(cost.gates for cost, _ in menu) for menu in menus)
+        plans = []
+        for limit in sorted({max(fewest, cost.gates) for menu in menus for cost, _ in menu}):
+            fitting = [[entry for entry in menu if entry[0].gates <= limit] for menu in menus]
+            picks = [min(menu, key=lambda entry: self._saving(entry[0])) for menu in fitting]
+            total = sum((c for c, _ in picks), drive_cost(_no_drive(limit), self.width, self.noise))
+            plans.append((rank(replace(total, gates=limit), self.objective), picks))
+        return [form for _, form in min(plans, key=lambda plan: plan[0])[1]]
 
+    def _saving(self, cost: Cost) -> tuple[float, ...]:
+        return rank(cost, _WITHIN_GATES[self.objective])
 
-_SHARE_OBJECTIVE: dict[Objective, Objective] = {
-    "gates": "power",
-    "power": "power",
-    "error": "error",
-    "balanced": "error",
-}
+    def _exact_forms(self, blocks: Blocks, tries: int) -> list[Form]:
+        def score(form: Form) -> tuple[float, ...]:
+            return self._saving(_cost(form, self.noise))
 
+        for gates in (2, 3):
+            if form := short_form(blocks, gates, tries, self.rng, score):
+                return [form]
+        return [general_form(blocks, self.rng) for _ in range(tries)]
 
-def _forms(blocks: Blocks, tries: int) -> Iterator[Form]:
-    rng = np.random.default_rng(0)
-    for _ in range(max(tries, 1)):
-        short = short_forms(blocks, 2, 2, rng) or short_forms(blocks, 3, 3, rng)
-        yield from short or [general_form(blocks, rng)]
+    def _thinned_forms(self, blocks: Blocks, tries: int) -> Iterator[Form]:
+        """Sparse gates from the start, and in every other try from the end."""
+        for attempt in range(tries):
+            if attempt % 2:
+                inverse = inverted(blocks)
+                yield from (reversed_form(inverse, f) for f in self._thinned(inverse, attempt))
+            else:
+                yield from self._thinned(blocks, attempt)
+
+    def _thinned(self, blocks: Blocks, attempt: int) -> Iterator[Form]:
+        """Thin for as long as that helps, and close exactly; later attempts also close early."""
+        form: Form = []
+        rounds = min(_THINNING_WORK // len(blocks) ** 3, 2 * len(blocks))
+        while len(form) < _MOST_THINNING_LAYERS and not steady_axes(blocks).all():
+            layer = thinning_layer(blocks, rounds, self.rng)
+            rest = without_first(blocks, layer)
+            if spread(rest) > _USEFUL_THINNING * spread(blocks):
+                break
+            if form and len(form) == (attempt + 1) // 2 % 3:
+                yield form + self.best_form(blocks, 1, thin=False)
+            blocks, form = rest, [*form, layer]
+        if form:
+            yield form + self.best_form(blocks, 1, thin=False)
 
 
 def _no_drive(gates: int) -> Drive:
@@ -91,6 +139,8 @@ def _no_drive(gates: int) -> Drive:
 
 def _cost(form: Form, noise: NoiseModel) -> Cost:
     """Without the dephasing of a whole register, which the sets of qubits share."""
+    if not form:
+        return Cost()
     graphs = np.array([layer.graph for layer in form], float)
     degrees = graphs.sum(axis=2)
     gates, qubits = np.nonzero(degrees)
@@ -99,12 +149,12 @@ def _cost(form: Form, noise: NoiseModel) -> Cost:
     return drive_cost(Drive(norms, gates, qubits, shares), 0, noise)
 
 
-def _side_by_side(parts: list[tuple[NDArray[np.intp], Form]], size: int) -> Form:
+def _side_by_side(sets: list[NDArray[np.intp]], forms: list[Form], size: int) -> Form:
     whole = [
         Layer(np.full(size, Z, np.uint8), np.zeros((size, size), np.uint8))
-        for _ in range(max(len(form) for _, form in parts))
+        for _ in range(max(map(len, forms)))
     ]
-    for members, form in parts:
+    for members, form in zip(sets, forms, strict=True):
         for target, layer in zip(whole, form, strict=False):
             target.axes[members] = layer.axes
             target.graph[np.ix_(members, members)] = layer.graph

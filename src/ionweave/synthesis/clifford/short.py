@@ -8,6 +8,7 @@ constraint on every two qubits. Once the axes meet them all, the outer gates are
 A qubit's *choice* is the number 9·role + 3·(z − 1) + (z' − 1), and a set of choices is a bit mask.
 """
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -35,24 +36,74 @@ Ints = NDArray[np.int64]
 # Roles. Bit 0 is set if the axis turns after the middle gate, and bit 1 if it turns before.
 STEADY, TURNS_LATE, TURNS_EARLY, TURNS_TWICE = range(4)
 
+_FOUND, _IMPOSSIBLE, _GAVE_UP = range(3)
+
 CHOICES = 36
-_ROLE, _FIRST, _LAST = np.indices((4, 3, 3), np.uint8).reshape(3, -1) + np.uint8([[0], [1], [1]])
+_ROLE, _FIRST, _LAST = np.mgrid[:4, 1:4, 1:4].reshape(3, CHOICES).astype(np.uint8)
 _MASKS = 1 << np.arange(CHOICES)
 
-# A step costs about as much as a pass over one row of blocks.
-_STEPS_PER_SEARCH = 4000
+# The work of one descent in decisions, of one try in moves, and of scoring a form in moves.
+_DECISIONS, _MOVES, _MOVES_PER_FORM = 3000, 64, 12
 
 
-def short_forms(blocks: Blocks, gates: int, most: int, rng: np.random.Generator) -> list[Form]:
-    """Up to `most` forms of at most `gates` gates, which is 2 or 3."""
+def short_form(
+    blocks: Blocks,
+    gates: int,
+    tries: int,
+    rng: np.random.Generator,
+    score: Callable[[Form], tuple[float, ...]],
+) -> Form | None:
+    """A form of at most `gates` gates, which is 2 or 3, with a low score; None if none is found.
+
+    A move changes one qubit's choice and repairs the others'. Moves first aim at the columns that
+    leave the linear algebra without a solution, and then wander to lower the score.
+    """
     size = len(blocks)
-    allowed = _allowed_choices(blocks) & _MASKS[_ROLE <= (TURNS_LATE if gates == 2 else 3)].sum()
+    allowed = _allowed_choices(blocks)
+    if gates == 2:
+        allowed &= _ROLE & TURNS_EARLY == 0
+    masks, decisions = allowed @ _MASKS, _DECISIONS + 4 * size
     # Roles that turn less come first: they need fewer couplings.
     order = np.argsort(rng.random((size, CHOICES)) + (_ROLE + 1) // 2, axis=1)
-    found = np.zeros((most, size), np.int64)
-    steps = _STEPS_PER_SEARCH + 8 * size
-    count = _search(blocks, allowed, order, _compatible_choices(), found, steps)
-    return [form_along(blocks, _FIRST[row], _LAST[row], _ROLE[row]) for row in found[:count]]
+    choices, pivots = order[:, 0].copy(), np.zeros(size, np.int64)
+    faults: Ints | None = None
+    best: Form | None = None
+    best_score: tuple[float, ...] = ()
+    moves = _MOVES * tries
+    while moves > 0:
+        trial = choices.copy()
+        qubit = _near(blocks, faults, rng)
+        if faults is not None:
+            options = np.flatnonzero(allowed[qubit])
+            trial[qubit] = options[rng.integers(len(options))]
+        outcome = _descend(blocks, masks, order, _compatible_choices(), trial, qubit, decisions)
+        if outcome == _IMPOSSIBLE:
+            break
+        moves -= _MOVES_PER_FORM if outcome == _GAVE_UP else 1
+        if outcome == _GAVE_UP or (best is not None and (trial == choices).all()):
+            continue
+        unsolved = pivots[: _unsolved_columns(blocks, trial, pivots)].copy()
+        if len(unsolved):
+            if best is None and (faults is None or len(unsolved) <= len(faults)):
+                choices, faults = trial, unsolved
+            continue
+        moves -= _MOVES_PER_FORM
+        form = form_along(blocks, _FIRST[trial], _LAST[trial], _ROLE[trial])
+        form_score = score(form)
+        if best is None or form_score <= best_score:
+            choices, faults, best, best_score = trial, unsolved, form, form_score
+    return best
+
+
+def _near(blocks: Blocks, faults: Ints | None, rng: np.random.Generator) -> int:
+    """A qubit at or next to one of `faults`, or any if there are none."""
+    if faults is None or not len(faults):
+        return int(rng.integers(len(blocks)))
+    qubit = faults[rng.integers(len(faults))]
+    for _ in range(rng.integers(3)):
+        neighbours = np.flatnonzero(blocks[qubit] | blocks[:, qubit])
+        qubit = neighbours[rng.integers(len(neighbours))]
+    return int(qubit)
 
 
 def form_along(blocks: Blocks, first: Axes, last: Axes, roles: NDArray[np.uint8]) -> Form:
@@ -89,12 +140,12 @@ def _symmetric_solution(matrix: Bits, targets: Bits) -> Bits:
     return solution
 
 
-def _allowed_choices(blocks: Blocks) -> Ints:
-    """What each qubit's own block allows."""
+def _allowed_choices(blocks: Blocks) -> NDArray[np.bool_]:
+    """Which choices each qubit's own block allows."""
     own = blocks.diagonal()[:, None]
     stays = (steady_axes(blocks)[:, None] == _FIRST) & (IMAGE[own, _FIRST] == _LAST)
     turns = PAIRING[own, _FIRST, _LAST] | (_ROLE == TURNS_TWICE)
-    return np.where(_ROLE == STEADY, stays, turns) @ _MASKS
+    return np.where(_ROLE == STEADY, stays, turns != 0)
 
 
 @cache
@@ -107,38 +158,30 @@ def _compatible_choices() -> Ints:
 
 
 @kernel
-def _search(
-    blocks: Blocks, allowed: Ints, order: Ints, compatible: Ints, found: Ints, steps: int
+def _descend(
+    blocks: Blocks, masks: Ints, order: Ints, compatible: Ints, choices: Ints, start: int, work: int
 ) -> int:
-    """Depth-first search for choices that `form_along` can finish. Fills rows of `found`.
+    """Depth-first search from qubit `start` for compatible `choices`, trying the given ones first.
 
     `left[d, q]` is the set of choices that qubit q has after d decisions, or -1 once it is decided.
     """
     size = len(blocks)
     left = np.zeros((size + 1, size), np.int64)
     deciding, tried = np.zeros(size + 1, np.int64), np.zeros(size + 1, np.int64)
-    choices, pivots = np.zeros(size, np.int64), np.zeros(size, np.int64)
     for qubit in range(size):
-        left[0, qubit] = allowed[qubit]
-    depth = count = 0
-    while depth >= 0 and steps > 0 and count < len(found):
-        if depth == size:
-            steps -= size
-            depth -= 1
-            if _is_solvable(blocks, choices, pivots):
-                for qubit in range(size):
-                    found[count, qubit] = choices[qubit]
-                count += 1
-            continue
+        left[0, qubit] = masks[qubit]
+    depth, deciding[0] = 0, start
+    while 0 <= depth < size and work > 0:
         qubit = deciding[depth]
-        if tried[depth] == CHOICES:
+        if not left[depth, qubit]:
             depth -= 1
             continue
-        choice = choices[qubit] = order[qubit, tried[depth]]
-        tried[depth] += 1
-        if not left[depth, qubit] >> choice & 1:
-            continue
-        steps -= 1
+        choice = choices[qubit]
+        while not left[depth, qubit] >> choice & 1:
+            choice = order[qubit, tried[depth]]
+            tried[depth] += 1
+        left[depth, qubit] ^= 1 << choice
+        work -= 1
         fewest = CHOICES + 1
         for other in range(size):
             options = -1 if other == qubit else left[depth, other]
@@ -149,16 +192,22 @@ def _search(
                     number, rest = number + 1, rest & (rest - 1)
                 if number < fewest:
                     fewest, deciding[depth + 1] = number, other
+                if not number:
+                    break
             left[depth + 1, other] = options
         if fewest:
+            choices[qubit] = choice
             depth += 1
             tried[depth] = 0
-    return count
+    return _FOUND if depth == size else _IMPOSSIBLE if depth < 0 else _GAVE_UP
 
 
 @kernel
-def _is_solvable(blocks: Blocks, choices: Ints, pivots: Ints) -> bool:
-    """Whether `form_along`'s equation has a solution, by elimination on [seen | wanted]."""
+def _unsolved_columns(blocks: Blocks, choices: Ints, pivots: Ints) -> int:
+    """How many independent columns of `form_along`'s equation have no solution.
+
+    Found by elimination on [seen | wanted], each half padded to whole words, and left in `pivots`.
+    """
     size = len(blocks)
     half = (size + 63) >> 6
     words: Words = np.zeros((size, 2 * half), np.uint64)
@@ -174,5 +223,9 @@ def _is_solvable(blocks: Blocks, choices: Ints, pivots: Ints) -> bool:
                 words[j, i >> 6] |= bit
             if wanted and _ROLE[p] != STEADY:
                 words[j, half + (i >> 6)] |= bit
-    rank = eliminate(words, 128 * half, pivots)
-    return rank == 0 or pivots[rank - 1] < size
+    count = 0
+    for k in range(eliminate(words, 64 * half + size, pivots)):
+        if pivots[k] >= size:
+            pivots[count] = pivots[k] - 64 * half
+            count += 1
+    return count
