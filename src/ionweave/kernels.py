@@ -1,17 +1,65 @@
-"""The one decorator that turns a hot loop into cached machine code."""
+"""The decorators that turn hot loops into cached machine code."""
 
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+class _FirstRunNotice(event.Listener):
+    """Says once why the process is slow. Numba sends no event for a kernel found in its cache."""
+
+    def __init__(self) -> None:
+        self.is_cached = True
+        self.is_given = False
+
+    def on_start(self, started: event.Event) -> None:
+        module = started.data["dispatcher"].py_func.__module__ or ""
+        if self.is_given or not module.startswith("ionweave."):
+            return
+        self.is_given = True
+        outlook = (
+            "Later runs reuse it."
+            if self.is_cached
+            else "No folder is writable: set NUMBA_CACHE_DIR to one, so that later runs reuse it."
+        )
+        logging.getLogger("ionweave").warning(
+            "First use: compiling ionweave's inner loops to machine code. %s", outlook
+        )
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+_notice = _FirstRunNotice()
+event.register("numba:compile", _notice)
+
 
 def kernel(function: Function) -> Function:
-    """Compile on first call, cache on disk, and run without the GIL."""
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    """Compile on first call, cache on disk, and run without the GIL.
+
+    The cache lies beside the source, or in the user's cache folder if that is read-only.
+    """
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # No folder is writable, so every process compiles anew.
-        return cast(Function, numba.njit(**options)(function))
+        _notice.is_cached = False
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def inner(function: Function) -> Function:
+    """For a function that only kernels call: it compiles faster without a Python entry point."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """Like `inner`, for a small function whose call would cost more than its work."""
+    return cast(
+        Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    )
