@@ -13,8 +13,11 @@ from ionweave.errors import InputError, IonweaveError, MissingExtraError, ProofE
 
 if TYPE_CHECKING:
     from ionweave.api import compile, load
+    from ionweave.export.qiskit_gate import MultiqubitGate
     from ionweave.noise.costs import Cost
     from ionweave.noise.model import NoiseModel
+    from ionweave.plugins.sampler import Sampler
+    from ionweave.plugins.transpiler import MultiqubitPass
     from ionweave.program import Program
 
     __version__: str
@@ -24,17 +27,23 @@ __all__ = [
     "InputError",
     "IonweaveError",
     "MissingExtraError",
+    "MultiqubitGate",
+    "MultiqubitPass",
     "NoiseModel",
     "Program",
     "ProofError",
+    "Sampler",
     "compile",
     "load",
 ]
 
 _HOMES = {
     "Cost": "noise.costs",
+    "MultiqubitGate": "export.qiskit_gate",
+    "MultiqubitPass": "plugins.transpiler",
     "NoiseModel": "noise.model",
     "Program": "program",
+    "Sampler": "plugins.sampler",
     "compile": "api",
     "load": "api",
 }

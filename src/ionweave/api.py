@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Literal
 
 from ionweave.errors import InputError
@@ -74,12 +75,23 @@ def compile(
         threads=threads,
         time_limit=time_limit,
     )
-    if not isinstance(noise, NoiseModel | None):
-        raise InputError(f"noise must be an ionweave.NoiseModel, not {noise!r}")
     from ionweave.frontend import read_circuit
 
+    noise = checked_noise(noise)
     lowered = read_circuit(circuit, keep_barriers=keep_barriers)
-    return compile_lowered(lowered, options, noise or NoiseModel())
+    program = compile_lowered(lowered, options, noise)
+    is_file = isinstance(circuit, str | os.PathLike) and os.path.isfile(circuit)
+    return replace(
+        program,
+        _source_file=os.path.realpath(circuit) if is_file else None,
+        _qiskit_parameters=tuple(getattr(circuit, "parameters", ())),
+    )
+
+
+def checked_noise(noise: NoiseModel | None) -> NoiseModel:
+    if not isinstance(noise, NoiseModel | None):
+        raise InputError(f"noise must be an ionweave.NoiseModel, not {noise!r}")
+    return noise or NoiseModel()
 
 
 def compile_lowered(

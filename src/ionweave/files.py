@@ -12,7 +12,17 @@ from ionweave.errors import InputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+FORMATS = {".json": "json", ".qasm": "qasm", ".stim": "stim"}
+
 _unfinished: set[Path] = set()
+
+
+def output_format(path: PathLike) -> str:
+    """The kind of program file that a name asks for. A name without a suffix gets JSON."""
+    suffix = Path(path).suffix.lower() or ".json"
+    if suffix not in FORMATS:
+        raise InputError("the output's name must end in .json, .qasm or .stim", os.fspath(path))
+    return FORMATS[suffix]
 
 
 def read_file(path: PathLike) -> bytes:

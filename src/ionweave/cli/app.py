@@ -1,45 +1,83 @@
+"""The command tree, and what happens around every command."""
+
+import io
+import os
 import sys
+from typing import Annotated
 
-import typer
+from typer import Exit, Option, Typer
 
-from ionweave.cli import options as o
-from ionweave.errors import IonweaveError
+import ionweave
+from ionweave.cli.compile import compile_files
+from ionweave.cli.decode import decode
+from ionweave.cli.draw import draw
+from ionweave.cli.interrupt import stop_on_signals
+from ionweave.cli.status import Status, explain
+from ionweave.cli.terminal import note, show_notices
+from ionweave.cli.verify import verify
 
-app = typer.Typer()
+# Plain help, because Rich's takes longer to import than everything else together.
+app = Typer(
+    name="ionweave",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+app.command("compile")(compile_files)
+for command in (decode, verify, draw):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"ionweave {ionweave.__version__}")
+        raise Exit
 
 
 @app.callback()
-def root() -> None: ...
-
-
-@app.command("compile")
-def compile_files(
-    file: str,
-    output: str = typer.Option(..., "-o"),
-    mode: o.Mode = "auto",
-    method: o.Method = "auto",
-    objective: o.Objective = "balanced",
-    ancillas: o.Ancillas = 0,
-    effort: o.Effort = 2,
-    seed: o.Seed = 0,
-    clifford_only: o.CliffordOnly = False,
-    max_gate_qubits: o.MaxGateQubits = None,
-    max_gate_norm: o.MaxGateNorm = None,
-    tolerance: o.Tolerance = 0.0,
-    no_verify: o.NoVerify = False,
-    threads: o.Threads = None,
+def _root(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
 ) -> None:
-    from ionweave.api import compile
+    """Compile quantum circuits to a few multiqubit gates, for trapped ions.
 
-    compile(
-        file, mode, method, objective, ancillas, effort, seed,
-        clifford_only=clifford_only, max_gate_qubits=max_gate_qubits, max_gate_norm=max_gate_norm,
-        tolerance=tolerance, verify=not no_verify, threads=threads,
-    ).save(output)  # fmt: skip
+    \b
+    Examples:
+      ionweave compile circuit.qasm -o out.json
+      ionweave draw out.json -o out.png
+      ionweave decode out.json counts.json
+      ionweave simulate circuit.qasm
+
+    \b
+    Exit status:
+      0 success              3 verify cannot decide       70 a bug in ionweave
+      1 bad input or output  4 verify found a difference  130 interrupted
+      2 wrong command line
+    """
 
 
 def run() -> None:
+    stop_on_signals()
+    show_notices(True)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app()
-    except IonweaveError as error:
-        sys.exit(f"error: {error}")
+        try:
+            app(prog_name="ionweave")
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
+    except BrokenPipeError:
+        _fail(Status.BAD_INPUT)
+    except Exception as error:
+        message, status = explain(error)
+        note(f"error: {message}")
+        _fail(status)
+
+
+def _fail(status: Status) -> None:
+    # What is still buffered cannot be written, and Python would complain of it on the way out.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    sys.exit(status)

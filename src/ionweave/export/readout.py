@@ -21,9 +21,9 @@ Bits = NDArray[np.uint8]
 class Readout:
     """The clbits of an exported circuit.
 
-    If every rule is a plain copy, qubits are measured straight into the user's clbits. If not, each
-    of the `qubits` is measured into a raw bit of its own. The user's clbits then come before the raw
-    ones if the ops use any (`mid_circuit`), and are left out otherwise.
+    If every rule is a plain copy, qubits are measured straight into the user's clbits. If not,
+    each of the `qubits` is measured into a raw bit of its own. The user's clbits then come before
+    the raw ones if the ops use any (`mid_circuit`), and are left out otherwise.
     """
 
     qubits: int

@@ -1,0 +1,45 @@
+"""`ionweave verify`."""
+
+import json
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from ionweave.cli import options
+from ionweave.cli.inputs import check_one_stdin, circuit_argument, program_argument
+from ionweave.cli.status import Status
+from ionweave.cli.terminal import printable, progress, show_notices
+from ionweave.ir.options import Options
+
+_STATUSES = {"equal": 0, "different": Status.DIFFERENT, "undecided": Status.UNDECIDED}
+
+
+def verify(
+    circuit: Annotated[str, Argument(metavar="CIRCUIT", help="The OpenQASM source.")],
+    program: Annotated[str, Argument(metavar="PROGRAM", help="The JSON program.")],
+    tolerance: Annotated[
+        float, Option(metavar="EPS", help="Allow this error: give what the compile was given.")
+    ] = Options.tolerance,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Check a saved program against its circuit by simulation.
+
+    The exit status is 0 if they are equal, 4 if they differ, and 3 if they are too large to decide.
+
+    \b
+    Example:
+      ionweave verify circuit.qasm out.json
+    """
+    from ionweave.verify.simulation import compare
+
+    check_one_stdin([circuit, program])
+    allowed = Options(tolerance=tolerance).tolerance
+    show_notices(not quiet)
+    with progress("Simulating", quiet):
+        verdict = compare(circuit_argument(circuit), program_argument(program), allowed)
+    if as_json:
+        print(json.dumps({"outcome": verdict.outcome, "reason": verdict.reason}))
+    elif not quiet:
+        print(f"{verdict.outcome}: {printable(verdict.reason)}")
+    raise Exit(_STATUSES[verdict.outcome])
