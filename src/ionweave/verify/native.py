@@ -24,7 +24,7 @@ from ionweave.verify.ledger import require
 # Gates a stretch: enough for NumPy to pay off, and too few to matter in memory.
 STRETCH = 1 << 17
 
-LARGEST_THETA = math.pi / 4 + 1e-12
+LARGEST_THETA = math.pi / 4 + 1e-9
 
 
 @dataclass
