@@ -1,15 +1,13 @@
-"""Compiling several files so that one bad file does not stop the others.
+"""Compiling several files so that one bad file does not stop the others."""
 
-Files are read and written here, so a cluster's workers need no access to them.
-"""
-
+import os
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from ionweave.cli.inputs import circuit_argument
-from ionweave.cli.status import Failure, explain
+from ionweave.cli.inputs import STDIO, circuit_argument
+from ionweave.cli.status import Failure, Status, explain
 from ionweave.cli.terminal import show_notices
 from ionweave.ir.options import Options
 
@@ -17,6 +15,8 @@ if TYPE_CHECKING:
     from ionweave.ir.circuit import Circuit
     from ionweave.noise.model import NoiseModel
     from ionweave.program import Program
+
+Advance = Callable[[float], None]
 
 
 class Result(NamedTuple):
@@ -32,23 +32,34 @@ class Batch:
     quiet: bool
 
     def run(
-        self,
-        files: Sequence[str],
-        jobs: int,
-        scheduler: str | None,
-        advance: Callable[[float], None],
+        self, files: Sequence[str], jobs: int, scheduler: str | None, advance: Advance
     ) -> Iterator[tuple[int, Result | Failure]]:
         """Each file's index and outcome, as they arrive."""
+        jobs = min(jobs, len(files))
+        if jobs > 1 or scheduler is not None:
+            yield from self._run_elsewhere(files, jobs, scheduler, advance)
+            return
         for index, file in enumerate(files):
 
             def within_file(fraction: float, done: int = index) -> None:
                 advance((done + fraction) / len(files))
 
-            circuit = self._read(file)
-            yield (
-                index,
-                circuit if isinstance(circuit, Failure) else self._compile(circuit, within_file),
-            )
+            yield index, self._compile(file, within_file)
+
+    def _run_elsewhere(
+        self, files: Sequence[str], jobs: int, scheduler: str | None, advance: Advance
+    ) -> Iterator[tuple[int, Result | Failure]]:
+        from ionweave.jobs import LOST, completed
+
+        # No worker shares our standard input, and a cluster's may not share our disk.
+        items = [self._read(file) if scheduler or file == STDIO else file for file in files]
+        share = None if scheduler else max(1, (os.cpu_count() or 1) // jobs)
+        batch = replace(self, options=replace(self.options, threads=self.options.threads or share))
+        lost = Failure(LOST, Status.BAD_INPUT)
+        outcomes = completed(batch._compile, items, jobs, scheduler, lambda item: lost)
+        for done, outcome in enumerate(outcomes, 1):
+            advance(done / len(files))
+            yield outcome
 
     def _read(self, file: str) -> "Circuit | Failure":
         try:
@@ -57,11 +68,14 @@ class Batch:
             return explain(error)
 
     def _compile(
-        self, circuit: "Circuit", advance: Callable[[float], None] | None = None
+        self, source: "str | Circuit | Failure", advance: Advance | None = None
     ) -> Result | Failure:
         from ionweave.api import compile_lowered
 
         show_notices(not self.quiet)
+        circuit = self._read(source) if isinstance(source, str) else source
+        if isinstance(circuit, Failure):
+            return circuit
         start = time.perf_counter()
         try:
             program = compile_lowered(circuit, self.options, self.noise, advance)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
-from ionweave.cli.terminal import printable, show_table
+from ionweave.cli.terminal import show_table
+from ionweave.export.text import counted, printable
 
 if TYPE_CHECKING:
     from ionweave.program import Program
@@ -39,9 +40,9 @@ def summarize(file: str, output: str | None, program: "Program", seconds: float)
 
 
 def show_one(summary: Summary, kind: str, stream: IO[str]) -> None:
-    ancillas = f" + {_counted(summary['ancillas'], 'ancilla')}" if summary["ancillas"] else ""
+    ancillas = f" + {counted(summary['ancillas'], 'ancilla')}" if summary["ancillas"] else ""
     print(
-        f"{printable(summary['file'])}: {_counted(summary['qubits'], 'qubit')}{ancillas}, "
+        f"{printable(summary['file'])}: {counted(summary['qubits'], 'qubit')}{ancillas}, "
         f"{summary['mode']} mode, {summary['method']} method\n",
         file=stream,
     )
@@ -100,7 +101,7 @@ def _caveats(summary: Summary) -> list[str]:
     if summary["timed_out"]:
         caveats.append("The time limit cut the search short; this is the best result until then.")
     if summary["parameters"]:
-        count = _counted(len(summary["parameters"]), "unbound parameter")
+        count = counted(len(summary["parameters"]), "unbound parameter")
         caveats.append(f"With {count}, each unbound coupling is costed as fully entangling.")
     return caveats
 
@@ -131,7 +132,3 @@ def _probability(loss: float) -> str:
         return f"{math.exp(-loss):.2%}"
     exponent, fraction = divmod(-loss / math.log(10), 1)
     return f"{10**fraction:.1f}e{exponent:.0f}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"

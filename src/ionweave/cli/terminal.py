@@ -7,16 +7,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING
 
+from ionweave.export.text import printable
+
 if TYPE_CHECKING:
     from rich.console import Console
 
 PROGRESS_DELAY = 2.0
 ERASE_LINE = "\r\x1b[2K"
-
-
-def printable(text: str) -> str:
-    """Users' text with control characters escaped, so that it cannot steer the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def note(text: str) -> None:

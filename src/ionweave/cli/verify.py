@@ -8,7 +8,8 @@ from typer import Argument, Exit, Option
 from ionweave.cli import options
 from ionweave.cli.inputs import check_one_stdin, circuit_argument, program_argument
 from ionweave.cli.status import Status
-from ionweave.cli.terminal import printable, progress, show_notices
+from ionweave.cli.terminal import progress, show_notices
+from ionweave.export.text import printable
 from ionweave.ir.options import Options
 
 _STATUSES = {"equal": 0, "different": Status.DIFFERENT, "undecided": Status.UNDECIDED}

@@ -11,6 +11,7 @@ from ionweave.export.json_fields import Malformed, entry
 from ionweave.export.json_writer import readout_entries, register_entries
 from ionweave.export.prepare import changes_input
 from ionweave.export.readout import Readout
+from ionweave.export.text import xor_formula
 from ionweave.files import parse_json
 from ionweave.ir.program import NativeProgram
 
@@ -53,8 +54,7 @@ def header(
             "gates, but write it again with --initial-state. The qubits start as follows."
         )
         for name, rule in zip(qubit_names, program.prepare, strict=False):
-            terms = [f"in[{bit}]" for bit in rule.xor] + ["1"] * rule.flip
-            yield f"//     {name} = {' ^ '.join(terms) or 0}\n"
+            yield f"//     {name} = {xor_formula(rule, 'in[{}]'.format)}\n"
 
 
 def readout_in(data: bytes, name: str) -> Readout | None:
