@@ -11,7 +11,7 @@ import numpy as np
 
 from ionweave.errors import ProofError
 from ionweave.ir.gates import ANGLE_NOISE, CONTROLLED, QUARTER_TURN, Gates
-from ionweave.kernels import inner, kernel
+from ionweave.kernels import inline, inner, kernel
 from ionweave.verify.frame import (
     Words,
     append_clifford,
@@ -23,7 +23,6 @@ from ionweave.verify.frame import (
 )
 from ionweave.verify.ledger import Ledger
 from ionweave.verify.pending import (
-    USED,
     Pending,
     bucket_of,
     empty_pending,
@@ -33,54 +32,56 @@ from ionweave.verify.pending import (
     remove,
 )
 
-# Angles are snapped to Cliffords at a fine scale while the first list merges with itself, and at
-# a coarse one from then on, so that crumbs which only one side has summed up do no harm. Any
-# pair is sound, as every snap is paid for; a later one is tried if an angle sat on an edge.
+# (fine, coarse). An angle within `fine` of a Clifford is snapped to it. One within `coarse` is too,
+# but leaves a crumb that the next rotation on its Pauli picks up, as the two lists may have summed
+# their crumbs differently. Every snap is paid for, so any pair is sound; the later ones are tried
+# if an angle sat on an edge.
 SNAP_SCALES = (
     (ANGLE_NOISE, 7 * ANGLE_NOISE),
-    (ANGLE_NOISE / 100, ANGLE_NOISE / 10),
-    (3 * ANGLE_NOISE, 41 * ANGLE_NOISE),
+    (ANGLE_NOISE / 100, 3 * ANGLE_NOISE),
+    (ANGLE_NOISE / 100, 41 * ANGLE_NOISE),
     (ANGLE_NOISE, 523 * ANGLE_NOISE),
     (523 * ANGLE_NOISE, 9001 * ANGLE_NOISE),
 )
 
-# A pending angle this close to a Clifford keeps only the rest, so that it can be snapped in place.
-ALMOST_CLIFFORD = 1e-6
-
 
 @inner
 def add_rotation(
-    pending: Pending, frame: Words, angle: float, symbol: int, snap: float
+    pending: Pending, frame: Words, angle: float, symbol: int, fine: float, coarse: float
 ) -> tuple[int, float]:
     """Merge or push a rotation about the scratch row.
 
-    Returns the quarter turns that the frame must take, and the angle that was snapped away.
+    Returns the quarter turns that the frame must take, and the change of angle to be paid for.
     """
     bucket = bucket_of(frame, pending.ancillas, symbol, len(pending.buckets))
-    twin, sign, end = newest_twin(pending, bucket, symbol, frame), 1, frame.shape[1] - 1
-    if twin >= 0:
+    crumbs, merged, end = 0.0, False, frame.shape[1] - 1
+    while not merged:
+        twin = newest_twin(pending, bucket, symbol, frame)
+        if twin < 0:
+            break
+        entry = pending.entries[twin]
         sign = 1 if pending.rows[twin, end] == frame[len(frame) - 1, end] else -1
-        if sign * pending.entries[twin]["symbol"] == -symbol and reaches(pending, twin, frame):
-            angle += sign * pending.entries[twin]["angle"]
-        else:
-            twin = -1
+        if sign * entry["symbol"] != -symbol or not reaches(pending, twin, frame):
+            break
+        angle, merged = angle + sign * entry["angle"], entry["live"]
+        crumbs += 0.0 if merged else sign * entry["angle"]
+        remove(pending, twin)
     turns, rest = split_angle(angle)
-    if abs(rest) <= snap and (twin >= 0 or symbol == 0):
-        if twin >= 0:
-            remove(pending, twin)
-        return turns, abs(rest)
-    if abs(rest) > ALMOST_CLIFFORD:
-        turns, rest = 0, rest + (turns if turns < 3 else -1) * QUARTER_TURN
-    if twin >= 0:
-        pending.entries[twin]["angle"] = sign * rest
-    else:
-        push(pending, bucket, rest, symbol, frame)
-    return turns, 0.0
+    live = abs(rest) > coarse or (symbol != 0 and not merged)
+    if live or abs(rest) > fine:
+        push(pending, bucket, join_angle(turns, rest) if live else rest, symbol, live, frame)
+    # Crumbs have been paid for as gone: that holds if the sum goes too.
+    return (0, abs(crumbs)) if live else (turns, abs(rest - crumbs))
+
+
+@inline
+def join_angle(turns: int, rest: float) -> float:
+    return rest + (turns if turns < 3 else -1) * QUARTER_TURN
 
 
 @kernel
 def run_list(
-    pending: Pending, frame: Words, gates: Gates, direction: int, fine: float, snap: float
+    pending: Pending, frame: Words, gates: Gates, direction: int, fine: float, coarse: float
 ) -> float:
     """Append the list, or its inverse for direction -1. Returns the sum of the snapped angles."""
     snapped = 0.0
@@ -91,22 +92,10 @@ def run_list(
         if gate["kind"] != CONTROLLED:
             if gate["symbol"] != 0 or abs(rest) > fine:
                 pull_back(frame, gates, index, np.int64(0), np.int64(1))
-                angle = rest + (turns if turns < 3 else -1) * QUARTER_TURN
-                turns, rest = add_rotation(pending, frame, angle, direction * gate["symbol"], snap)
+                angle, symbol = join_angle(turns, rest), direction * gate["symbol"]
+                turns, rest = add_rotation(pending, frame, angle, symbol, fine, coarse)
             snapped += abs(rest)
         append_clifford(frame, gates, index, turns)
-    return snapped
-
-
-@kernel
-def snap_pending(pending: Pending, snap: float) -> float:
-    """Remove the plain rotations of at most this angle, and return the sum of their angles."""
-    snapped = 0.0
-    for index in range(pending.counts[USED] - 1, -1, -1):
-        entry = pending.entries[index]
-        if entry["live"] and entry["symbol"] == 0 and abs(entry["angle"]) <= snap:
-            snapped += abs(entry["angle"])
-            remove(pending, index)
     return snapped
 
 
@@ -121,12 +110,12 @@ def leftover_clifford(
         frame = identity_frame(qubits + ancillas)
         capacity = sum(count_rotations(gates, fine) for gates in (before, *after))
         pending = empty_pending(capacity, z_row(range(qubits, qubits + ancillas), frame))
-        snapped = run_list(pending, frame, before, -1, fine, fine) + snap_pending(pending, coarse)
+        snapped = run_list(pending, frame, before, -1, fine, coarse)
         snapped += sum(run_list(pending, frame, gates, 1, fine, coarse) for gates in after)
-        if pending.counts[USED] == 0 and ledger.affords(snapped / 2):
+        left = np.count_nonzero(pending.entries["live"])
+        if not left and ledger.affords(snapped / 2):
             ledger.pay_noise(snapped / 2, "angles")
             return frame
-    left = np.count_nonzero(pending.entries["live"])
     raise ProofError(
         f"{left} rotations do not cancel" if left else f"angles differ by {snapped:.2g}"
     )

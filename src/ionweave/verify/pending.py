@@ -27,6 +27,7 @@ ENTRY = np.dtype(
         ("bucket", np.int64),
         ("older", np.int64),  # The next entry of its bucket, or -1.
         ("live", np.bool_),
+        ("crumb", np.bool_),  # Snapped away and in nothing's way, but still in its bucket.
         ("excites", np.bool_),  # It has X or Y on an ancilla.
         ("settled", np.bool_),  # Neither it nor an older entry excites: ancillas are 0 here.
     ],
@@ -136,7 +137,9 @@ def newest_twin(pending: Pending, bucket: int, symbol: int, frame: Words) -> int
 
 
 @inner
-def push(pending: Pending, bucket: int, angle: float, symbol: int, frame: Words) -> None:
+def push(
+    pending: Pending, bucket: int, angle: float, symbol: int, live: bool, frame: Words
+) -> None:
     """Add a rotation about the scratch row, unless it is a mere phase on idle ancillas."""
     counts, words = pending.counts, frame.shape[1] // 2
     index, excites, acts = counts[USED], False, False
@@ -146,10 +149,12 @@ def push(pending: Pending, bucket: int, angle: float, symbol: int, frame: Words)
         excites |= (pending.rows[index, w] & pending.ancillas[words + w]) != 0
         z_bits = pending.rows[index, words + w] & ~pending.ancillas[words + w]
         acts |= (pending.rows[index, w] | z_bits) != 0
+    excites &= live
     counts[EXCITING] += excites
     if acts or counts[EXCITING]:
         entry = pending.entries[index]
-        entry["angle"], entry["symbol"], entry["live"] = angle, symbol, True
+        entry["angle"], entry["symbol"] = angle, symbol
+        entry["live"], entry["crumb"] = live, not live
         entry["excites"], entry["settled"] = excites, counts[EXCITING] == 0
         entry["bucket"], entry["older"] = bucket, pending.buckets[bucket]
         pending.buckets[bucket] = index
@@ -159,10 +164,10 @@ def push(pending: Pending, bucket: int, angle: float, symbol: int, frame: Words)
 @inner
 def remove(pending: Pending, index: int) -> None:
     entries, counts, entry = pending.entries, pending.counts, pending.entries[index]
-    entry["live"] = False
-    counts[EXCITING] -= entry["excites"]
-    if index < counts[COVERED]:
+    if entry["live"] and index < counts[COVERED]:
         toggle(pending.tree, pending.rows, index, entry["products"])
+    entry["live"] = entry["crumb"] = False
+    counts[EXCITING] -= entry["excites"]
     newer = pending.buckets[entry["bucket"]]
     if newer == index:
         pending.buckets[entry["bucket"]] = entry["older"]
@@ -170,6 +175,7 @@ def remove(pending: Pending, index: int) -> None:
         while entries[newer]["older"] != index:
             newer = entries[newer]["older"]
         entries[newer]["older"] = entry["older"]
-    while counts[USED] > 0 and not entries[counts[USED] - 1]["live"]:
-        counts[USED] -= 1
-    counts[COVERED] = min(counts[COVERED], counts[USED])
+    used = counts[USED]
+    while used > 0 and not (entries[used - 1]["live"] or entries[used - 1]["crumb"]):
+        used -= 1
+    counts[USED], counts[COVERED] = used, min(counts[COVERED], used)
