@@ -1,4 +1,4 @@
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 # A kernel's first call compiles it, so deadlines would only measure the cache.
 settings.register_profile(
@@ -6,6 +6,7 @@ settings.register_profile(
     derandomize=True,
     deadline=None,
     database=None,
+    phases=(Phase.explicit, Phase.generate),  # Most examples are seeds, which don't shrink.
     max_examples=40,
     suppress_health_check=list(HealthCheck),
 )

@@ -10,7 +10,7 @@ ancillas and the readout absorb. ⇒ is a `Rewrite` in which each two-qubit gate
 fence of `body` is a block of its own, in the order of the ops. Nothing here is trusted.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -61,6 +61,13 @@ class Rounding:
 
 
 Step: TypeAlias = Rewrite | Drop | Rounding
+
+
+def mapped(step: Step, rename: Callable[[Gates], Gates]) -> Step:
+    """The same step with qubits or fences renamed."""
+    if isinstance(step, Drop):
+        return Drop(rename(step.before), step.indices)
+    return type(step)(rename(step.before), rename(step.after))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,48 @@
+"""Bit sets in kernels: rows of 64-bit words, bit k in word k // 64.
+
+Words are signed, as Numba turns mixed signed and unsigned arithmetic into floats.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numba import boolean, int64
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+Words: TypeAlias = NDArray[np.int64]
+
+
+@intrinsic
+def _popcount(_: Any, word: Any) -> Any:
+    return int64(int64), lambda _, builder, __, words: builder.ctpop(words[0])
+
+
+@intrinsic
+def _lowest_bit(_: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, words: Any) -> Any:
+        return builder.cttz(words[0], context.get_constant(boolean, False))
+
+    return int64(int64), generate
+
+
+# Single machine instructions; they can be called from kernels only.
+popcount: Any = _popcount
+lowest_bit: Any = _lowest_bit
+
+
+def words_for(bits: int) -> int:
+    return (bits + 63) // 64
+
+
+def packed(bits: NDArray[Any]) -> Words:
+    """The rows of a 0/1 matrix as bit sets."""
+    rows, width = bits.shape
+    octets = np.zeros((rows, 8 * words_for(width)), np.uint8)
+    octets[:, : (width + 7) // 8] = np.packbits(bits, axis=1, bitorder="little")
+    return octets.view(np.int64)
+
+
+def unpacked(words: Words, width: int) -> NDArray[np.uint8]:
+    octets = np.ascontiguousarray(words).view(np.uint8)
+    return np.unpackbits(octets, axis=1, count=width, bitorder="little")

@@ -1,0 +1,69 @@
+"""Tables of Pauli strings.
+
+A table has a row of 2W + 1 words for each Pauli i^k · X^x · Z^z: W words of x, W words of z, then
+k. Products and commutation checks are therefore a few word operations each. An axis on one qubit
+is x + 2z, so 1 is X, 2 is Z and 3 is Y.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ionweave.algebra.bits import Words, packed, popcount, unpacked, words_for
+from ionweave.kernels import inline
+
+Paulis: TypeAlias = Words
+Axes: TypeAlias = NDArray[np.uint8]
+
+
+def identities(count: int, qubits: int) -> Paulis:
+    return np.zeros((count, 2 * words_for(qubits) + 1), np.int64)
+
+
+def from_axes(axes: Axes) -> Paulis:
+    """Paulis with sign +, from a matrix with a row of axes for each."""
+    phases = (axes == 3).sum(axis=1, dtype=np.int64, keepdims=True) & 3
+    return np.hstack([packed(axes & 1), packed(axes >> 1), phases])
+
+
+def axes_of(table: Paulis, qubits: int) -> Axes:
+    words = table.shape[1] // 2
+    return unpacked(table[:, :words], qubits) | unpacked(table[:, words:-1], qubits) << 1
+
+
+def negative(table: Paulis) -> NDArray[np.bool_]:
+    """Which Hermitian Paulis have the sign -."""
+    words = table.shape[1] // 2
+    ys = np.bitwise_count((table[:, :words] & table[:, words:-1]).view(np.uint64))
+    return (table[:, -1] - ys.sum(axis=1, dtype=np.int64)) & 2 != 0
+
+
+@inline
+def anticommute(table: Paulis, row: int, others: Paulis, other: int) -> bool:
+    words = table.shape[1] // 2
+    crossings = 0
+    for w in range(words):
+        crossings ^= table[row, w] & others[other, words + w]
+        crossings ^= table[row, words + w] & others[other, w]
+    return popcount(crossings) & 1 == 1
+
+
+@inline
+def multiply(table: Paulis, row: int, factors: Paulis, factor: int) -> None:
+    """Multiply a row, in place, by another on its right."""
+    words = table.shape[1] // 2
+    swaps = 0
+    for w in range(words):
+        swaps ^= table[row, words + w] & factors[factor, w]
+        table[row, w] ^= factors[factor, w]
+        table[row, words + w] ^= factors[factor, words + w]
+    table[row, 2 * words] = (
+        table[row, 2 * words] + factors[factor, 2 * words] + 2 * popcount(swaps)
+    ) & 3
+
+
+@inline
+def clear(table: Paulis, row: int) -> None:
+    for w in range(table.shape[1]):
+        table[row, w] = 0
