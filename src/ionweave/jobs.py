@@ -10,6 +10,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import closing, suppress
+from contextvars import ContextVar
 from multiprocessing.connection import wait
 from typing import Any, TypeVar
 
@@ -24,6 +25,8 @@ LOST = "every worker that took this job died, perhaps for lack of memory"
 
 _ATTEMPTS = 3
 _CONNECT_SECONDS = 10
+
+_in_job = ContextVar("in_job", default=False)
 
 
 class _Lost:
@@ -73,6 +76,11 @@ def ordered(results: Iterator[tuple[int, Result]]) -> Iterator[Result]:
             due += 1
 
 
+def is_worker() -> bool:
+    """Whether this is a job that shares the machine with others, and should keep to one core."""
+    return _in_job.get()
+
+
 class Worker:
     """A process that answers one call at a time, and can be stopped in the middle of one."""
 
@@ -83,12 +91,12 @@ class Worker:
         self._process.start()
         other_end.close()
 
-    def send(self, function: Callable[[Any], Any], item: Any) -> None:
+    def send(self, call: Callable[[], Any]) -> None:
         with suppress(ConnectionError):  # `receive` reports the death.
-            self.pipe.send((function, item))
+            self.pipe.send(call)
 
     def receive(self) -> Any:
-        """Raises what the function raised, or `EOFError` if the process died."""
+        """Raises what the call raised, or `EOFError` if the process died."""
         try:
             succeeded, value = self.pipe.recv()
         except OSError:
@@ -109,9 +117,9 @@ def _serve(pipe: Any) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:
-            function, item = pipe.recv()
+            call = pipe.recv()
             try:
-                answer = True, function(item)
+                answer = True, call()
             except Exception as error:
                 error.add_note(traceback.format_exc())
                 answer = False, error
@@ -133,7 +141,7 @@ def _in_processes(function: Callable[[Any], Any], items: Sequence[Any], jobs: in
             while waiting and len(busy) < jobs:
                 worker, index = idle.pop() if idle else Worker(), waiting.popleft()
                 busy[worker.pipe] = worker, index
-                worker.send(function, items[index])
+                worker.send(_Call(function, items[index]))
             for pipe in wait(list(busy)):
                 worker, index = busy[pipe]
                 try:
@@ -183,4 +191,8 @@ class _Call:
         self.function, self.item = function, item
 
     def __call__(self) -> Any:
-        return self.function(self.item)
+        token = _in_job.set(True)
+        try:
+            return self.function(self.item)
+        finally:
+            _in_job.reset(token)

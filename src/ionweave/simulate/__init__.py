@@ -1,0 +1,1 @@
+"""Fidelity under noise, estimated by injecting errors into state-vector simulations."""
