@@ -19,11 +19,13 @@ if TYPE_CHECKING:
     from ionweave.plugins.sampler import Sampler
     from ionweave.plugins.transpiler import MultiqubitPass
     from ionweave.program import Program
+    from ionweave.simulate.fidelity import Fidelity, estimate_fidelity
 
     __version__: str
 
 __all__ = [
     "Cost",
+    "Fidelity",
     "InputError",
     "IonweaveError",
     "MissingExtraError",
@@ -34,17 +36,20 @@ __all__ = [
     "ProofError",
     "Sampler",
     "compile",
+    "estimate_fidelity",
     "load",
 ]
 
 _HOMES = {
     "Cost": "noise.costs",
+    "Fidelity": "simulate.fidelity",
     "MultiqubitGate": "export.qiskit_gate",
     "MultiqubitPass": "plugins.transpiler",
     "NoiseModel": "noise.model",
     "Program": "program",
     "Sampler": "plugins.sampler",
     "compile": "api",
+    "estimate_fidelity": "simulate.fidelity",
     "load": "api",
 }
 

@@ -32,6 +32,13 @@ def read_file(path: PathLike) -> bytes:
         raise InputError(f"cannot read it: {error.strerror}", os.fspath(path)) from None
 
 
+def make_folder(path: PathLike) -> None:
+    try:
+        os.makedirs(path, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot create the folder: {error.strerror}", os.fspath(path)) from None
+
+
 def parse_json(
     data: bytes, name: str, what: str, on_object: Callable[[dict[str, Any]], Any] | None = None
 ) -> Any:

@@ -12,6 +12,7 @@ from ionweave.cli.compile import compile_files
 from ionweave.cli.decode import decode
 from ionweave.cli.draw import draw
 from ionweave.cli.interrupt import stop_on_signals
+from ionweave.cli.simulate import simulate
 from ionweave.cli.status import Status, explain
 from ionweave.cli.terminal import note, show_notices
 from ionweave.cli.verify import verify
@@ -25,7 +26,7 @@ app = Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command("compile")(compile_files)
-for command in (decode, verify, draw):
+for command in (decode, verify, draw, simulate):
     app.command()(command)
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 
 from ionweave.cli.inputs import STDIO, check_outputs
 from ionweave.errors import InputError
-from ionweave.files import FORMATS, atomic_write, output_format
+from ionweave.files import FORMATS, atomic_write, make_folder, output_format
 
 if TYPE_CHECKING:
     from ionweave.program import Program
@@ -72,8 +72,5 @@ def _paths_in(folder: str, files: Sequence[str], kind: str) -> list[str]:
         if path in paths:
             raise InputError(f"both {paths[path]} and {file} would be written to {path}")
         paths[path] = file
-    try:
-        os.makedirs(folder, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot create the folder: {error.strerror}", folder) from None
+    make_folder(folder)
     return list(paths)

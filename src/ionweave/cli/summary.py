@@ -123,10 +123,10 @@ def _layers(summary: Summary) -> list[str]:
 
 
 def _figures(cost: dict[str, float]) -> tuple[str, str, str]:
-    return f"{cost['gates']:,}", f"{cost['norm']:,.1f}", _probability(cost["loss"])
+    return f"{cost['gates']:,}", f"{cost['norm']:,.1f}", probability_text(cost["loss"])
 
 
-def _probability(loss: float) -> str:
+def probability_text(loss: float) -> str:
     """From the loss, because the probability itself underflows on large circuits."""
     if loss < math.log(1000):
         return f"{math.exp(-loss):.2%}"

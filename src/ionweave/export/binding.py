@@ -106,7 +106,7 @@ def _listed(values: Any, count: int, owner: str) -> list[Any]:
 
 def _finite(name: str, value: Any) -> float:
     try:
-        if not isinstance(value, complex) and math.isfinite(value):
+        if not isinstance(value, complex | np.complexfloating) and math.isfinite(value):
             return float(value)
     except (TypeError, OverflowError):
         pass

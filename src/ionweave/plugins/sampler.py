@@ -19,6 +19,7 @@ from qiskit.primitives.containers.sampler_pub import SamplerPub
 
 from ionweave.errors import InputError
 from ionweave.export.readout import Readout, packed, unpacked
+from ionweave.ir.circuit import Measure
 from ionweave.plugins.settings import Settings
 from ionweave.program import Program
 
@@ -62,6 +63,8 @@ class Sampler(BaseSamplerV2):
     def _compiled(self, circuit: QuantumCircuit) -> Program:
         """Remembered by content: users edit circuits in place, and Qiskit's == is approximate."""
         lowered = self._settings.lower(circuit)
+        if not any(isinstance(fence, Measure) for fence in lowered.fences):
+            raise InputError(f"the circuit {circuit.name!r} has no measurement to sample")
         key = hashlib.sha256(pickle.dumps(replace(lowered, name=""))).digest()
         self._programs[key] = self._programs.pop(key, None) or self._settings.compile(lowered)
         if len(self._programs) > _REMEMBERED_PROGRAMS:

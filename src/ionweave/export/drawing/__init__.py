@@ -3,6 +3,7 @@
 import io
 import os
 import shutil
+import warnings
 from importlib.util import find_spec
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
@@ -54,7 +55,9 @@ class Drawing:
 
     def _write_image(self, stream: IO[bytes], kind: str) -> None:
         figure = self.figure()
-        figure.savefig(stream, format=kind, dpi=figure.dpi)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # The picture shows a box.
+            figure.savefig(stream, format=kind, dpi=figure.dpi)
 
 
 def check_picture_name(path: PathLike) -> str:

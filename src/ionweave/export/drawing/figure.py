@@ -48,7 +48,8 @@ def figure_of(layout: Layout) -> Figure:
         pixels[np.equal(thetas, 0)] = 255  # White, so that a weak coupling still stands out.
         extent = (x, x + side, y + side, y)
         axes.imshow(pixels, extent=extent, aspect="auto", interpolation="none")
-        axes.add_artist(Rectangle((x, y), side, side, fill=False, ec=WIRE, lw=0.6))
+        frame = Rectangle((x - 0.015, y - 0.015), side + 0.03, side + 0.03)
+        axes.add_artist(frame).set(fill=False, edgecolor=WIRE, linewidth=0.6)
         write(axes, x, y - 0.09, f"θ of gate {gate.number}", 7.5)
     return figure
 

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
-from matplotlib.colors import Normalize
+from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.patches import Rectangle
 from matplotlib.path import Path
 
@@ -17,7 +16,10 @@ from ionweave.export.drawing.layout import BARRIER, MEASURE, ONE_QUBIT, RESET, C
 from ionweave.ir.program import Parity
 
 INK, WIRE, XOR, XOR_FILL, GATE_FILL = "#1f2933", "#b8c0c8", "#2f7d55", "#e9f5ee", "#f1f3f7"
-THETA_COLOURS = colormaps["coolwarm"].with_extremes(bad="#8e44ad")
+# Grey at zero, not white, so that weak couplings stay visible.
+THETA_COLOURS = LinearSegmentedColormap.from_list(
+    "theta", ["#1d4fc4", "#5f97dc", "#b4b4b4", "#e58660", "#c01c28"]
+).with_extremes(bad="#8e44ad")
 THETA_SCALE = Normalize(-math.pi / 4, math.pi / 4)
 
 _MARK_STYLES = {
