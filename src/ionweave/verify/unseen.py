@@ -91,14 +91,19 @@ def grow_basis(basis: Words, rows: Words, qubits: int, ranks: NDArray[np.int64])
 
 @kernel
 def first_seen(
-    rows: Words, dropped: NDArray[np.bool_], ranks: NDArray[np.int64], basis: Words, span: Words
+    rows: Words,
+    dropped: NDArray[np.bool_],
+    ranks: NDArray[np.int64],
+    qubits: int,
+    basis: Words,
+    span: Words,
 ) -> int:
     """The last dropped row that can be seen, or -1.
 
     A row of `span` is a Pauli's X and Z words and then its X part's coordinates. Its pivots run
     over the Z bits and then the coordinates.
     """
-    words, last, start = rows.shape[1] // 2, len(span) - 1, 0
+    words, last, start, dimension = rows.shape[1] // 2, len(span) - 1, 0, 0
     while start < len(rows) and not dropped[start]:
         start += 1
     for index in range(len(rows) - 1, start - 1, -1):
@@ -106,12 +111,13 @@ def first_seen(
             for pivot in range(64 * words + ranks[index]):
                 if anticommute(rows, index, span, pivot):
                     return index
-        else:
+        elif dimension < 2 * qubits:
             load_x_part(basis, rows, index)
             for w in range(words):
                 span[last, w], span[last, words + w] = rows[index, w], rows[index, words + w]
                 span[last, 2 * words + w] = basis[len(basis) - 1, w]
             pivot = eliminate(span, words, 3 * words)
+            dimension += pivot >= 0
             for w in range(3 * words if pivot >= 0 else 0):
                 span[pivot, w] = span[last, w]
     return -1
@@ -135,4 +141,5 @@ def require_unseen(
     basis = np.zeros((64 * words + 1, 2 * words), dtype=np.uint64)
     span = np.zeros((128 * words + 1, 3 * words), dtype=np.uint64)
     grow_basis(basis, rows, qubits, ranks)
-    require(first_seen(rows, dropped, ranks, basis, span) < 0, "a dropped rotation can be seen")
+    seen = first_seen(rows, dropped, ranks, qubits, basis, span)
+    require(seen < 0, "a dropped rotation can be seen")

@@ -1,0 +1,50 @@
+"""Compile many random circuits, and hold each result against Qiskit's simulation.
+
+    python benchmarks/soak.py 20000
+    python benchmarks/soak.py 1 --first 4711 --show    # one failing seed again, in full
+
+It prints each failing seed, and exits with status 1 if there is one.
+"""
+
+import argparse
+import sys
+import time
+import traceback
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
+
+from tests.random_circuits import check_case, random_case
+
+# The higher efforts repeat the same searches, so a few of them are enough.
+EFFORTS = (0,) * 28 + (1,) * 11 + (2,)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("count", type=int, help="how many circuits")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--method", help="use this method for every circuit")
+    parser.add_argument("--show", action="store_true", help="print failing circuits and tracebacks")
+    args = parser.parse_args()
+    failures = 0
+    for done, seed in enumerate(range(args.first, args.first + args.count), 1):
+        case = random_case(seed, EFFORTS)
+        case.options["method"] = args.method or case.options["method"]
+        try:
+            check_case(case)
+        except Exception as error:
+            failures += 1
+            print(f"seed {seed} ({case.options['method']}): {error!r}", flush=True)
+            if args.show:
+                print(case.circuit, case.options, traceback.format_exc(), sep="\n")
+        if done % 1000 == 0 or done == args.count:
+            seconds = time.process_time()
+            print(f"{done} circuits, {failures} failures, {seconds:.0f} s of CPU", flush=True)
+    return int(failures > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,132 @@
+"""What a Qiskit circuit or a program does, on every input, by Qiskit's own simulation.
+
+A history is the value of the clbits and the operator that leads there: a column for each input.
+"""
+
+from collections import defaultdict
+from itertools import groupby
+
+import numpy as np
+from qiskit import ClassicalRegister, QuantumCircuit
+from qiskit.circuit import Gate
+from qiskit.quantum_info import Operator
+
+from ionweave.ir.circuit import Measure, Reset
+from ionweave.ir.program import MQ, If, U
+
+
+def source_steps(circuit, width, qubits=None, clbits=None):
+    """Matrices, `Measure`s, `Reset`s and `If`s. `qubits` and `clbits` place a block's bits."""
+    qubits = dict(zip(circuit.qubits, qubits or range(circuit.num_qubits), strict=True))
+    clbits = dict(zip(circuit.clbits, clbits or range(circuit.num_clbits), strict=True))
+    steps = []
+    for plain, run in groupby(circuit.data, lambda item: isinstance(item.operation, Gate)):
+        gates = QuantumCircuit(width)
+        for item in run:
+            operation, on = item.operation, [qubits[qubit] for qubit in item.qubits]
+            into = [clbits[clbit] for clbit in item.clbits]
+            blocks = [
+                source_steps(b, width, on, into)
+                for b in getattr(operation, "blocks", ())
+                if b is not None
+            ]
+            if plain:
+                gates.append(operation, on)
+            elif item.name == "if_else":
+                tested, value = operation.condition
+                tested = tested if isinstance(tested, ClassicalRegister) else [tested]
+                steps.append(If(tuple(clbits[bit] for bit in tested), int(value), *blocks))
+            elif item.name == "for_loop":
+                steps += blocks[0] * len(operation.params[0])
+            elif item.name != "barrier":
+                steps.append({"measure": Measure, "reset": Reset}[item.name](*on, *into))
+        steps += [Operator(gates).data] if plain else []
+    return steps
+
+
+def program_steps(ops, width):
+    steps = []
+    for plain, run in groupby(ops, lambda op: isinstance(op, U | MQ)):
+        gates = QuantumCircuit(width)
+        for op in run:
+            if isinstance(op, U):
+                gates.u(*op.angles, op.qubit)
+            elif isinstance(op, MQ):
+                for (i, j), theta in zip(op.pairs.tolist(), op.thetas.tolist(), strict=True):
+                    gates.rzz(-2 * theta, i, j)
+            elif isinstance(op, If):
+                sides = (program_steps(side, width) for side in (op.then, op.otherwise))
+                steps.append(If(op.clbits, op.value, *sides))
+            elif isinstance(op, Measure | Reset):
+                steps.append(op)
+        steps += [Operator(gates).data] if plain else []
+    return steps
+
+
+def run(steps, histories):
+    for step in steps:
+        histories = [after for history in histories for after in successors(step, *history)]
+    return histories
+
+
+def successors(step, value, operator):
+    if isinstance(step, np.ndarray):
+        yield value, step @ operator
+    elif isinstance(step, If):
+        holds = sum((value >> c & 1) << k for k, c in enumerate(step.clbits)) == step.value
+        yield from run(step.then if holds else step.otherwise, [(value, operator)])
+    else:
+        states = np.arange(len(operator))
+        for outcome in range(2):
+            part = operator * (states >> step.qubit & 1 == outcome)[:, None]
+            if np.abs(part).max() < 1e-11:
+                continue
+            if isinstance(step, Reset):
+                yield value, part[states ^ outcome << step.qubit]
+            else:
+                yield value & ~(1 << step.clbit) | outcome << step.clbit, part
+
+
+def parity(rule, states):
+    return (sum(states >> qubit & 1 for qubit in rule.xor) + rule.flip + 0 * states) & 1
+
+
+def distributions(histories, readout, clbits):
+    """A row for each value of the clbits, and a column for each input."""
+    table = np.zeros((1 << clbits, histories[0][1].shape[1]))
+    for value, operator in histories:
+        states = np.arange(len(operator))
+        values = np.full(len(states), value)
+        for clbit, rule in readout:
+            values = values & ~(1 << clbit) | parity(rule, states) << clbit
+        np.add.at(table, values, np.abs(operator) ** 2)
+    return table
+
+
+def channel_distance(expected, actual):
+    """The trace distance of the two Choi states."""
+    members = defaultdict(list)
+    for sign, histories in ((1, expected), (-1, actual)):
+        for value, operator in histories:
+            members[value].append((sign, operator.ravel() / np.sqrt(operator.shape[1])))
+    distance = 0.0
+    for group in members.values():
+        signs, vectors = zip(*group, strict=True)
+        small = np.linalg.qr(np.transpose(vectors), mode="r")
+        distance += np.abs(np.linalg.eigvalsh(small * signs @ small.conj().T)).sum() / 2
+    return distance
+
+
+def distance(circuit, program):
+    """How far a bound program is from its mode's promise for the circuit."""
+    width, inputs = program.qubits + program.ancillas, np.arange(1 << program.qubits)
+    basis = np.eye(1 << width, dtype=complex)
+    expected = run(source_steps(circuit, width), [(0, basis[:, inputs])])
+    if program.mode == "sampling":
+        inputs = sum(parity(rule, inputs) << qubit for qubit, rule in enumerate(program.prepare))
+    actual = run(program_steps(program.ops, width), [(0, basis[:, inputs])])
+    if program.mode == "unitary":
+        return channel_distance(expected, actual)
+    gap = distributions(expected, (), program.clbits)
+    gap -= distributions(actual, program.readout, program.clbits)
+    return np.abs(gap).sum(axis=0).max() / 2
