@@ -8,6 +8,8 @@ from ionweave.errors import InputError
 from ionweave.frontend import limits
 from ionweave.ir.expression import FUNCTIONS, Expression
 
+LARGEST = 1e300  # Leaves room to add one gate's angles to each other.
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Symbolic:
@@ -69,7 +71,7 @@ def apply(function: str, *arguments: Angle) -> Angle:
             shown = ", ".join(f"{argument:g}" for argument in checked)
             raise InputError(f"{function}({shown}) has no finite real value") from None
     terms = 1 + sum(map(_terms, checked))
-    limits.check(terms, limits.EXPRESSION_TERMS, "terms in one angle")
+    limits.check(terms, limits.TERMS, "terms in one angle")
     limits.check_nesting(max(depths), "an angle's expression is")
     return Symbolic(function, checked, terms, max(depths) + 1)
 
@@ -89,7 +91,7 @@ def as_angle(value: Any) -> Angle:
         raise InputError(
             "an angle must be a number that is known before the circuit runs, or a parameter"
         ) from None
-    if not abs(angle) <= _LARGEST:
+    if not abs(angle) <= LARGEST:
         cause = "NaN" if math.isnan(angle) else "infinite" if math.isinf(angle) else "too large"
         raise InputError(f"an angle is {cause}")
     return angle
@@ -103,6 +105,3 @@ def expression_of(angle: Angle) -> Expression:
 
 def _terms(angle: Angle) -> int:
     return angle.terms if isinstance(angle, Symbolic) else 1
-
-
-_LARGEST = 1e300  # Leaves room to add a gate's angles to each other.

@@ -4,15 +4,18 @@ from ionweave.errors import InputError
 
 QUBITS = 16_384
 CLBITS = 1_000_000
-GATES = 25_000_000  # Rotations and controlled gates after expansion: a Toffoli is 18.
+GATES = 50_000_000  # Rotations and controlled gates after expansion: a Toffoli is 17.
 FENCES = 2_000_000  # Measurements, resets, conditions and kept barriers.
-STEPS = 10_000_000  # Statements run in loops and subroutines.
+STEPS = 10_000_000  # Work that the input's length does not bound: loops, definitions, broadcasts.
+STATEMENTS = 1_000_000  # In one definition or block, or under one modifier.
+WHILE_ROUNDS = 100_000
 NESTING = 64
-EXPRESSION_TERMS = 20_000
+TERMS = 20_000  # In one expression.
 CONDITION_TESTS = 1_024
-INTEGER_BITS = CLBITS
+INTEGER_BITS = 16_384
 MATRIX_QUBITS = 10
-FILE_BYTES = 256 * 2**20
+FILE_BYTES = 256 * 2**20  # With all that it includes.
+INCLUDES = 1_000
 
 
 def check(count: float, limit: int, what: str) -> None:

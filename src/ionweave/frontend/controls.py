@@ -1,0 +1,135 @@
+"""Gates under any number of controls, with no clean ancilla."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from math import pi
+from typing import TypeAlias
+
+from ionweave.frontend import limits
+from ionweave.frontend.angles import Angle, Symbolic
+from ionweave.frontend.matrices import eigensystem, matrix_of, unitary_rows
+from ionweave.frontend.qiskit_synthesis import rows_of
+from ionweave.frontend.standard import PHASE, STANDARD, Row, Rows, Standard, cx, inverted, phase
+from ionweave.ir.gates import CONTROLLED, NO_AXIS, X, Y, Z, controlled, pair_rotation, rotation
+
+# Given a count and the qubits in use, up to that many others, to be handed back unchanged.
+Borrow: TypeAlias = Callable[[int, Sequence[int]], Sequence[int]]
+
+# Gates that are another gate on their last qubit, controlled by the rest.
+_TARGETS = {"ccx": "x", "c3x": "x", "c4x": "x", "ccz": "z", "c3sx": "sx"} | {
+    "c" + name: name
+    for name in ("x", "y", "z", "h", "s", "sdg", "sx", "p", "u1", "u3", "rx", "ry", "rz")
+}
+_NOTS = ("x", "cx", "ccx", "c3x", "c4x")  # By the number of controls.
+_QUADRATIC_WINS = 64  # Past this many controls, the linear construction is always shorter.
+
+# The rotation (axis, angle) that takes a reflection to X.
+_TO_X = {"x": (Z, 0.0), "y": (Z, -pi / 2), "z": (Y, pi / 2), "h": (Y, pi / 4)}
+_NAMES = {X: "x", Y: "y", Z: "z"}
+
+
+def controlled_gate(
+    gate: Standard,
+    angles: Sequence[Angle],
+    qubits: Sequence[int],
+    controls: Sequence[int],
+    borrow: Borrow,
+) -> Rows:
+    if not controls:
+        return gate.recipe(*angles, *qubits)
+    if len(controls) == 1 and (known := STANDARD.get("c" + gate.name)) and gate.name != "u":
+        return known.recipe(*angles, *controls, *qubits)
+    if gate.name in ("swap", "cswap"):
+        *more, a, b = qubits
+        return cx(b, a) + _reflection("x", b, [*controls, *more, a], borrow) + cx(b, a)
+    if gate.name in _TARGETS:
+        gate, controls = STANDARD[_TARGETS[gate.name]], [*controls, *qubits[:-1]]
+        qubits = qubits[-1:]
+    if gate.name in _TO_X:
+        return _reflection(gate.name, qubits[0], controls, borrow)
+    rows = gate.recipe(*angles, *qubits)
+    if gate.qubits == 1 and gate.size > 1 and Symbolic not in map(type, angles):
+        # In its eigenbasis, only one rotation needs the controls.
+        (low, high), vectors = eigensystem(matrix_of(rows, qubits))
+        basis = unitary_rows(vectors, qubits)
+        rows = [rotation(Z, qubits[0], float(high - low)), phase(float(high + low) / 2)]
+        return inverted(basis) + _controlled_rows(rows, controls, borrow) + basis
+    return _controlled_rows(rows, controls, borrow)
+
+
+def _controlled_rows(rows: Rows, controls: Sequence[int], borrow: Borrow) -> Rows:
+    result: Rows = []
+    for row in rows:
+        if row[0] != PHASE and not (row[0] != CONTROLLED and row[7] == 0):
+            result += _controlled_row(row, controls, borrow)
+            _check_size(len(result))
+    # A controlled phase is a phase gate on the last control, under the others.
+    angle = sum((row[7] for row in rows if row[0] == PHASE), 0.0)
+    for count in reversed(range(len(controls)) if angle != 0 else ()):
+        result += _controlled_turn(Z, controls[count], angle, controls[:count])
+        _check_size(len(result))
+        angle = angle / 2
+    return [*result, phase(angle)]
+
+
+def _controlled_row(row: Row, controls: Sequence[int], borrow: Borrow) -> Rows:
+    kind, axis0, axis1, qubit0, qubit1, _, _, angle = row
+    if kind == CONTROLLED:
+        assert axis0 == Z
+        return _reflection(_NAMES[axis1], qubit1, [*controls, qubit0], borrow)
+    # Conjugating by this takes P⊗Q to P alone.
+    frame = [] if axis1 == NO_AXIS else [controlled(axis1, qubit1, _across(axis0), qubit0)]
+    return frame + _controlled_turn(axis0, qubit0, angle, controls) + frame
+
+
+def _controlled_turn(axis: int, qubit: int, angle: Angle, controls: Sequence[int]) -> Rows:
+    turn: Callable[..., Row] = rotation
+    pair: Callable[..., Row] = pair_rotation
+    if not controls:
+        return [turn(axis, qubit, angle)]
+    if len(controls) == 1:
+        return [turn(axis, qubit, angle / 2), pair(Z, controls[0], axis, qubit, -angle / 2)]
+    # The four quarters cancel unless both halves of the controls flip the axis.
+    first, second = controls[::2], controls[1::2]
+    name = _NAMES[_across(axis)]
+    rows = [turn(axis, qubit, angle / 4), *_reflection(name, qubit, first, lambda n, _: second[:n])]
+    rows += [
+        turn(axis, qubit, -angle / 4),
+        *_reflection(name, qubit, second, lambda n, _: first[:n]),
+    ]
+    return rows * 2
+
+
+def _across(axis: int) -> int:
+    return Z if axis == X else X
+
+
+def _reflection(name: str, target: int, controls: Sequence[int], borrow: Borrow) -> Rows:
+    qubits = [*controls, target]
+    spare = borrow(len(controls) - 2, qubits) if len(controls) >= len(_NOTS) else ()
+    wires = [*qubits, *spare, -1]
+    rows = _flip(len(controls), len(spare))
+    frame = [rotation(_TO_X[name][0], target, _TO_X[name][1])] if name != "x" else []
+    moved = [(*row[:3], wires[row[3]], wires[row[4]], *row[5:]) for row in rows]
+    return frame + moved + inverted(frame)
+
+
+@lru_cache(maxsize=64)
+def _flip(controls: int, spare: int) -> Rows:
+    """A multi-controlled X on the qubits: controls, target, borrowed."""
+    if controls < len(_NOTS):
+        return STANDARD[_NOTS[controls]].recipe(*range(controls + 1))
+    from qiskit import synthesis
+
+    _check_size(controls * (100 if spare else 500))
+    if spare == controls - 2:
+        methods = [synthesis.synth_mcx_n_dirty_i15]
+    else:
+        methods = [synthesis.synth_mcx_1_dirty_kg24 if spare else synthesis.synth_mcx_noaux_hp24]
+        methods += [synthesis.synth_mcx_noaux_v24] if controls <= _QUADRATIC_WINS else []
+    forms = (rows_of(method(controls), range(2 * controls)) for method in methods)
+    return min(forms, key=lambda rows: sum(row[2] != NO_AXIS for row in rows))
+
+
+def _check_size(rows: int) -> None:
+    limits.check(rows, limits.STATEMENTS, "gates for one multi-controlled gate")

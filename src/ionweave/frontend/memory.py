@@ -1,0 +1,151 @@
+"""The classical side of a circuit: what each bit holds, and branching on it.
+
+A program can write a clbit only by measuring. A value that is computed or copied is therefore
+held back, as a formula over measured clbits, and put into the conditions that read it.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
+
+from ionweave.errors import InputError
+from ionweave.frontend import limits
+from ionweave.frontend.builder import Body, Builder
+from ionweave.frontend.conditions import Decision, Test, Word, clbits_of, given, is_set, opposite
+
+Arm: TypeAlias = tuple[Test, Body]
+PYTKET_SCRATCH = "tk_SCRATCH_BIT"  # Starts the names of the registers that pytket computes in.
+_LONGEST_CHAIN = 16  # More arms than this are split by halves, to keep the nesting shallow.
+
+
+class Held(NamedTuple):
+    """A value, valid until a clbit that it was computed from is written again."""
+
+    value: Any
+    time: int
+
+
+class Memory:
+    """`side` numbers the side of a branch that is being read; 0 is outside all branches."""
+
+    def __init__(self, builder: Builder) -> None:
+        self.builder = builder
+        self.side = 0
+        self.scratch = 0
+        self._time = 0
+        self._written: dict[int, int] = {}
+        self._touched: dict[int, int] = {}
+        self._first_use: dict[int, tuple[int, int | None]] = {}  # Time, and side if a write.
+        self._homes: dict[int, int] = {}
+        self._held: dict[int, Held] = {}
+
+    def new_scratch(self, count: int) -> range:
+        """Clbits that are no part of the circuit's result."""
+        limits.check(self.scratch + count, limits.CLBITS, "local classical bits")
+        clbits = range(-1 - self.scratch, -1 - self.scratch - count, -1)
+        self.scratch += count
+        self._homes.update(dict.fromkeys(clbits, self.side))
+        return clbits
+
+    def hold(self, value: Any) -> Held:
+        return Held(value, self._time)
+
+    def recall(self, held: Held) -> Any:
+        if isinstance(held.value, Word):
+            used = (clbit for bit in held.value.bits for clbit in clbits_of(bit))
+            if any(self._written.get(clbit, 0) > held.time for clbit in used):
+                raise InputError(
+                    "a stored value is read after the bit it came from was overwritten"
+                )
+        return held.value
+
+    def read(self, clbits: Sequence[int]) -> Word:
+        self.builder.spend(len(clbits))
+        return Word(tuple(map(self._bit, clbits)))
+
+    def holds(self, clbit: int) -> bool:
+        """Whether the clbit was assigned a value that the program would not leave in it."""
+        return clbit in self._held
+
+    def measure(self, qubit: int, clbit: int) -> None:
+        self._release(clbit)
+        self._written[clbit] = self._touch(clbit, self.side)
+        self.builder.measure(qubit, clbit)
+
+    def assign(self, clbits: Sequence[int], value: Any, finished: range = range(0)) -> None:
+        """`finished` holds scratch clbits that nothing will use again."""
+        self.builder.spend(len(clbits))
+        time = self._time
+        for clbit, bit in zip(clbits, Word.of(value, len(clbits)).bits, strict=True):
+            self._release(clbit)
+            if bit == is_set(clbit) or (bit is False and clbit not in self._written):
+                continue
+            source = min(clbits_of(bit), default=0)
+            if not (source in finished and bit == is_set(source) and self._move(source, clbit)):
+                self.require_home(self._homes.get(clbit, 0))
+                self._held[clbit] = Held(Word((bit,)), time)
+
+    def require_home(self, side: int) -> None:
+        if side != self.side:
+            raise InputError(
+                "a classical assignment under a condition on measured bits is not supported"
+            )
+
+    def select(self, arms: Sequence[Arm], default: Body = lambda: None) -> None:
+        """Run the body of the first test that holds."""
+        arms = [arm for arm in arms if arm[0] is not False]
+        test = arms[0][0] if arms else True
+        if not isinstance(test, Decision):
+            (arms[0][1] if arms else default)()
+            return
+        pattern, body, rest = test.pattern, arms[0][1], arms[1:]
+        if len(arms) > _LONGEST_CHAIN:
+            pattern = {min(pattern): True}
+            then, otherwise = _given(arms, pattern), _given(arms, opposite(pattern))
+        else:
+            then = [(test.then, body), *_given(rest, pattern)]
+            otherwise = [(test.otherwise, body), *_given(rest, opposite(pattern))]
+        clbits = sorted(pattern)
+        for clbit in clbits:
+            self._touch(clbit, None)
+        value = sum(pattern[clbit] << place for place, clbit in enumerate(clbits))
+        sides = (partial(self._run_side, side, default) for side in (then, otherwise))
+        self.builder.branch(clbits, value, *sides)
+
+    def _run_side(self, arms: Sequence[Arm], default: Body) -> None:
+        self._time += 1
+        outer, self.side = self.side, self._time
+        self.select(arms, default)
+        self.side = outer
+
+    def _bit(self, clbit: int) -> Test:
+        if clbit in self._held:
+            return self.recall(self._held[clbit]).bits[0]
+        return is_set(clbit) if clbit >= 0 or clbit in self._written else False
+
+    def _touch(self, clbit: int, writing_side: int | None) -> int:
+        self._time += 1
+        self._touched[clbit] = self._time
+        if clbit < 0:
+            self._first_use.setdefault(clbit, (self._time, writing_side))
+        return self._time
+
+    def _release(self, clbit: int) -> None:
+        if self._held.pop(clbit, None):
+            self.require_home(self._homes.get(clbit, 0))
+
+    def _move(self, source: int, target: int) -> bool:
+        """Let the measurements into `source` have gone to `target`, if nothing could tell."""
+        since, side = self._first_use[source]
+        replaces = side == self.side or target not in self._written
+        if source in self.builder.aliases or self._touched.get(target, 0) > since or not replaces:
+            return False
+        self.builder.aliases[source] = target
+        if target < 0:
+            self._first_use.setdefault(target, (since, side))
+        self._written[source] = self._written[target] = self._touch(target, side)
+        return True
+
+
+def _given(arms: Sequence[Arm], known: dict[int, bool]) -> list[Arm]:
+    return [(given(test, known), body) for test, body in arms]
