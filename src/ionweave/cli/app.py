@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 import ionweave
+from ionweave.cli.bench import bench
 from ionweave.cli.compile import compile_files
 from ionweave.cli.decode import decode
 from ionweave.cli.draw import draw
@@ -26,7 +27,7 @@ app = Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command("compile")(compile_files)
-for command in (decode, verify, draw, simulate):
+for command in (decode, verify, draw, simulate, bench):
     app.command()(command)
 
 

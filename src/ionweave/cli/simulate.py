@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from ionweave.cli import options
 from ionweave.cli.inputs import circuit_argument, shown_name
-from ionweave.cli.summary import _probability as probability_text
+from ionweave.cli.summary import probability_text
 from ionweave.cli.terminal import printable, progress, show_notices, show_table
 from ionweave.ir.options import Options
 

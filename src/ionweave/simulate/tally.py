@@ -8,19 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ionweave.errors import InputError
-from ionweave.files import PathLike, atomic_write
+from ionweave.files import PathLike, atomic_write, make_folder
 from ionweave.simulate.distance import BATCHES
 from ionweave.simulate.runs import Shifts
 
 _SECONDS_BETWEEN_SAVES = 5
-
-
-def make_folder(path: PathLike) -> None:
-    try:
-        Path(path).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot create the folder: {error.strerror}", str(path)) from None
 
 
 class Tally:

@@ -1,0 +1,123 @@
+"""`ionweave bench`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Exit, Option
+
+from ionweave.cli import options
+from ionweave.cli.simulate import SAMPLES, Samples
+from ionweave.cli.status import Status
+from ionweave.cli.terminal import note, progress, show_notices, show_table
+from ionweave.errors import InputError
+from ionweave.export.text import printable
+from ionweave.extras import require
+from ionweave.files import make_folder
+from ionweave.ir.options import Options
+
+
+def bench(
+    paths: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[FILES or FOLDERS]...",
+            help="OpenQASM files, or folders to search for them.  [default: generated circuits]",
+        ),
+    ] = None,
+    output: Annotated[
+        str, Option("--output", "-o", metavar="FOLDER", help="Where the results go.")
+    ] = "ionweave-bench",
+    mode: Annotated[
+        Literal["both", "sampling", "unitary"], Option(help="Which modes to compile in.")
+    ] = "both",
+    peers: Annotated[
+        bool, Option("--peers", help="Also run Qiskit level 3 and TKET, each followed by merge.")
+    ] = False,
+    peer_seconds: Annotated[
+        int, Option(metavar="N", min=1, max=10**6, help="The time allowed to each TKET pass.")
+    ] = 60,
+    samples: Samples = SAMPLES,
+    simulate_up_to: Annotated[
+        int, Option(metavar="N", min=0, help="Simulate the circuits of at most N qubits.")
+    ] = 10,
+    p_dephase: options.PDephase = options.P_DEPHASE,
+    p_depol: options.PDepol = options.P_DEPOL,
+    dephasing: options.Dephasing = "gate",
+    objective: options.Objective = Options.objective,
+    ancillas: options.Ancillas = 1,  # As in the paper.
+    effort: options.Effort = Options.effort,
+    seed: options.Seed = Options.seed,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    fresh: Annotated[bool, Option("--fresh", help="Redo the results that are saved.")] = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Compare the paper's method and auto with the input, plain layering and other compilers.
+
+    Writes a CSV file, the paper's four figures and an HTML report. Results are saved as they
+    arrive, and the same command goes on from them.
+
+    \b
+    Examples:
+      ionweave bench --jobs 4
+      ionweave bench circuits/ --peers --samples 0 -o results
+    """
+    from ionweave.bench.report import PAGE, write_report
+    from ionweave.bench.results import PEERS, Settings
+    from ionweave.bench.run import run_benchmark
+    from ionweave.bench.suite import read_suite
+    from ionweave.bench.tables import mean_tables
+    from ionweave.noise.model import NoiseModel
+    from ionweave.simulate.fidelity import check_sampling
+
+    settings = Settings(
+        Options(objective=objective, ancillas=ancillas, effort=effort, seed=seed),
+        NoiseModel(p_dephase, p_depol, dephasing),
+        ("sampling", "unitary") if mode == "both" else (mode,),
+        samples,
+        simulate_up_to,
+        peers,
+        peer_seconds,
+    )
+    require("matplotlib", "The benchmark")
+    if peers:
+        require("pytket", "--peers")
+    if samples:
+        check_sampling(samples, seed, jobs)
+        require("qiskit_aer", "Simulation, which --samples 0 turns off,")
+
+    show_notices(not quiet)
+    folder = Path(output)
+    with progress("Benchmarking", quiet) as advance:
+        circuits, unread = read_suite(paths or [])
+        for problem in unread:
+            note(f"error: {problem}")
+        if not circuits:
+            raise InputError("no circuit could be read")
+        make_folder(folder)
+        results = run_benchmark(
+            circuits,
+            settings,
+            folder,
+            fresh=fresh,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=advance,
+        )
+        failed = {
+            r: f"{r.circuit}: {r.compiler} {r.mode}".strip() + f": {r.error}"
+            for r in results
+            if r.error
+        }
+        write_report(folder, results, [*unread, *failed.values()], settings)
+
+    for result, problem in failed.items():
+        note(f"{'note' if result.compiler in PEERS else 'error'}: {problem}")
+    if not quiet:
+        for table in mean_tables(results, settings):
+            print(table.title)
+            show_table(table.header, table.rows)
+            print(printable(table.note), end="\n\n")
+        print(f"The report is {printable(str(folder / PAGE))}")
+    if unread or any(result.compiler not in PEERS for result in failed):
+        raise Exit(Status.BAD_INPUT)
