@@ -26,9 +26,19 @@ def _lowest_bit(_: Any, word: Any) -> Any:
     return int64(int64), generate
 
 
+@intrinsic
+def _highest_bit(_: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, words: Any) -> Any:
+        zeros = builder.ctlz(words[0], context.get_constant(boolean, False))
+        return builder.sub(context.get_constant(int64, 63), zeros)
+
+    return int64(int64), generate
+
+
 # Single machine instructions; they can be called from kernels only.
 popcount: Any = _popcount
 lowest_bit: Any = _lowest_bit
+highest_bit: Any = _highest_bit
 
 
 def words_for(bits: int) -> int:

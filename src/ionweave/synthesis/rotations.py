@@ -31,10 +31,11 @@ def is_clifford(gates: Gates) -> NDArray[np.bool_]:
     return (offsets <= ANGLE_NOISE) & (gates["symbol"] == 0)
 
 
-def pull_rotations(gates: Gates, qubits: int) -> Rotations:
-    """Move every Clifford of a list without fences to the end."""
+def pull_rotations(gates: Gates, qubits: int, start: Paulis | None = None) -> Rotations:
+    """Move every Clifford of a list without fences to the end; `start` is the frame before it."""
     clifford = is_clifford(gates)
-    origins, frame = np.flatnonzero(~clifford), identity_frame(qubits)
+    origins = np.flatnonzero(~clifford)
+    frame = identity_frame(qubits) if start is None else start.copy()
     paulis = identities(len(origins) + 2, qubits)
     _pull(np.ascontiguousarray(gates), clifford, frame, paulis)
     return Rotations(paulis[:-2], origins, frame)

@@ -1,0 +1,158 @@
+"""Beam search over gates: keep the states that have come furthest with the same number of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ionweave.algebra.bits import Words, packed, unpacked
+from ionweave.synthesis.frame.anchors import Anchors
+from ionweave.synthesis.frame.anneal import Limits, empty_draft
+from ionweave.synthesis.frame.problem import Problem
+from ionweave.synthesis.frame.settings import Settings
+from ionweave.synthesis.frame.steps import NORM, PROGRESS, USED_QUBITS, Proposals, advance, propose
+from ionweave.synthesis.frame.window import Floats, empty_window
+from ionweave.synthesis.rotations import Ints
+
+# A state that has run nothing for this many gates must bring a rotation to one qubit.
+_PATIENCE = 2
+
+
+class Prices(NamedTuple):
+    """What a gate spends, besides being a gate: for each of its qubits, and each unit of norm."""
+
+    qubit: float
+    norm: float
+    gate: float
+
+
+class _Level(NamedTuple):
+    """State k came from `parents[k]` of the level before by `moves[starts[k]:starts[k + 1]]`."""
+
+    parents: Ints
+    moves: Ints
+    starts: Ints
+
+
+class Beam:
+    """The current states, best first: their tables, pending Paulis and spending so far."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        settings: Settings,
+        width: int,
+        limits: Limits,
+        prices: Prices,
+        seed: int,
+    ) -> None:
+        self.problem, self._settings, self._width = problem, settings, width
+        self._limits, self._prices = limits, prices
+        qubits, count = len(problem.table), len(problem.order.heights)
+        self._window = empty_window(qubits, problem.order, settings)
+        self._draft = empty_draft(qubits, self._window, seed)
+        most = width * int(settings.children)
+        moves = np.zeros((most, len(self._draft.moves)), np.int64)
+        self._proposals = Proposals(moves, np.zeros(most, np.int64), np.zeros((most, 3)))
+        self._singles = np.zeros(count, np.int64)
+        self._aims = np.where(np.arange(count) < problem.order.rotations, 1.0, settings.aim)
+        self._top, self._worths = -1, self._aims
+        self._gained = self._paid = 1e-300
+        self._anchors = Anchors(problem.table)
+        self._levels: list[_Level] = []
+        self.tables, self.pending = problem.table[None].copy(), packed(np.ones((1, count), bool))
+        self.spent, self._stalls = np.zeros(1), np.zeros(1, np.int64)
+        self.left = np.array([problem.order.rotations])
+
+    def start(self, free: bool) -> None:
+        """The level before the first gate: a free Clifford on basis states, or nothing."""
+        if free:
+            self.step(is_head=True)
+        else:
+            self._proposals.counts[0] = 0
+            self._take(np.zeros(1, np.int64), np.zeros(1, np.int64), self.spent)
+        self._stalls[:] = 0
+
+    def step(self, is_head: bool = False) -> None:
+        """Add a gate to every state, in several ways, and keep the best."""
+        order, settings = self.problem.order, self._settings
+        bits = unpacked(self.pending, len(order.heights))
+        worths = self._current_worths(bits)
+        each = min(len(self._proposals.counts) // len(self.tables), 64 * int(settings.children))
+        proposals = Proposals(*(part[: each * len(self.tables)] for part in self._proposals))
+        stalled = self._stalls >= settings.patience
+        work = (worths, order, settings, self._limits, self._window, self._draft, proposals)
+        anchors = self._anchors.among(np.bitwise_or.reduce(self.pending))
+        propose(self.tables, self.pending, anchors, stalled, is_head, *work)
+        figures, parents = proposals.figures, np.arange(len(proposals.counts)) // each
+        price = self._prices
+        paid = price.qubit * figures[:, USED_QUBITS] + price.norm * figures[:, NORM] + price.gate
+        spent = self.spent[parents] + paid
+        behind = np.einsum("ij,j->i", bits, worths)[parents] - figures[:, PROGRESS]
+        scores = behind + settings.thrift * self._gained / self._paid * (spent - spent.min())
+        # States that score alike are nearly always one state in different axes.
+        _, firsts = np.unique(scores.round(7), return_index=True)
+        chosen = firsts[: self._width]
+        before = bits[parents[chosen[0]]]
+        self._take(chosen, parents[chosen], spent[chosen])
+        if not is_head:
+            done = before - unpacked(self.pending[:1], len(before))[0]
+            self._gained = 0.8 * self._gained + float(np.einsum("j,j", done, worths))
+            self._paid = 0.8 * self._paid + paid[chosen[0]]
+
+    def keep(self, states: NDArray[np.bool_]) -> None:
+        for name in ("tables", "pending", "spent", "_stalls", "left"):
+            setattr(self, name, getattr(self, name)[states])
+        self._alive = self._alive[states]
+
+    def path(self, state: int) -> list[Ints]:
+        """The moves of each level that lead to a state."""
+        index, steps = self._alive[state], []
+        for parents, moves, starts in reversed(self._levels):
+            steps.append(moves[starts[index] : starts[index + 1]])
+            index = parents[index]
+        return steps[::-1]
+
+    @property
+    def work(self) -> float:
+        return float(self._window.size[1])
+
+    def unclosed_qubits(self, states: Ints) -> Ints:
+        """On how many qubits the goals of each state disagree about the axis."""
+        x, z = self._goal_parts(states)
+        kinds = sum(part.any(axis=2).astype(np.int64) for part in (x & ~z, z & ~x, x & z))
+        return np.count_nonzero(kinds > 1, axis=1)
+
+    def stray_goals(self, states: Ints) -> Ints:
+        """How often the goals of each state touch a qubit other than their home."""
+        x, z = self._goal_parts(states)
+        away = packed(self.problem.order.homes != np.arange(len(self.problem.table))[:, None])
+        return np.bitwise_count(((x | z) & away).view(np.uint64)).sum(axis=(1, 2), dtype=np.int64)
+
+    def _goal_parts(self, states: Ints) -> tuple[Words, Words]:
+        goals = self.tables[states] & self.pending[states, None, None]
+        return goals[:, :, 0], goals[:, :, 1]
+
+    def _current_worths(self, bits: NDArray[np.uint8]) -> Floats:
+        """A rotation is worth more the longer the chain that waits for it."""
+        heights, settings = self.problem.order.heights, self._settings
+        top = int((heights * bits.any(axis=0)).max(initial=0))
+        if top != self._top:
+            urgencies = settings.urgency ** np.minimum(heights - top, 0.0)
+            self._top, self._worths = top, (urgencies + settings.floor) * self._aims
+        return self._worths
+
+    def _take(self, chosen: Ints, parents: Ints, spent: Floats) -> None:
+        order, counts = self.problem.order, self._proposals.counts[chosen]
+        moves = self._proposals.moves[chosen, : counts.max()]
+        self.tables, self.pending = self.tables[parents], self.pending[parents]
+        advance(self.tables, self.pending, moves, counts, order, self._singles)
+        left = unpacked(self.pending, order.rotations).sum(axis=1, dtype=np.int64)
+        self._stalls = np.where(left < self.left[parents], 0, self._stalls[parents] + 1)
+        self.left, self.spent = left, spent
+        listed = moves[np.arange(moves.shape[1]) < counts[:, None]]
+        starts = np.concatenate([[0], np.cumsum(counts)])
+        self._levels.append(
+            _Level(self._alive[parents] if self._levels else parents, listed, starts)
+        )
+        self._alive = np.arange(len(chosen))

@@ -1,0 +1,162 @@
+"""The two halves of a beam step: propose gates for each state, and apply the chosen ones."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ionweave.algebra.bits import Words, lowest_bit
+from ionweave.kernels import inner, kernel
+from ionweave.synthesis.frame.anneal import (
+    MOVES,
+    QUBITS,
+    Draft,
+    Limits,
+    anneal_gate,
+    anneal_head,
+    apply_edge,
+    deal_tickets,
+    force_star,
+    norm_estimate,
+    toggle,
+)
+from ionweave.synthesis.frame.moves import pack, unpack
+from ionweave.synthesis.frame.problem import Order, axis_at, conjugate
+from ionweave.synthesis.frame.settings import Settings
+from ionweave.synthesis.frame.window import (
+    Floats,
+    Window,
+    appraise,
+    choose,
+    gather,
+    progress,
+    reprice,
+    settle,
+)
+from ionweave.synthesis.rotations import Ints
+
+_HEAD_ROUNDS = 3
+_UNTOUCHABLE = 1e4
+
+PROGRESS, USED_QUBITS, NORM = range(3)
+
+
+class Proposals(NamedTuple):
+    """Row k is one gate: `moves[k, :counts[k]]`, with its figures in `figures[k]`."""
+
+    moves: Ints
+    counts: Ints
+    figures: Floats
+
+
+@kernel
+def propose(
+    tables: Words,
+    pending: Words,
+    anchors: Words,
+    stalled: NDArray[np.bool_],
+    is_head: bool,
+    worths: Floats,
+    order: Order,
+    settings: Settings,
+    limits: Limits,
+    window: Window,
+    draft: Draft,
+    proposals: Proposals,
+) -> None:
+    """Give each state its equal share of the proposals."""
+    each = len(proposals.counts) // len(tables)
+    for state in range(len(tables)):
+        choose(window, order, settings, pending[state], anchors)
+        gather(window, order, tables[state])
+        tickets, forced = np.int64(0), np.int64(-1)
+        for child in range(state * each, (state + 1) * each):
+            for part in range(_HEAD_ROUNDS if is_head else 1):
+                if is_head or child == state * each:
+                    settle(window, order, settings)
+                    best = appraise(window, order, settings, worths, limits.pair_rotations)
+                    tickets = deal_tickets(window, draft, settings)
+                    forced = best if stalled[state] else -1
+                if is_head:
+                    room = len(draft.moves) * (part + 1) // _HEAD_ROUNDS
+                    anneal_head(window, draft, settings, tickets, room)
+            if not is_head:
+                if forced >= 0:
+                    window.rows[forced]["value"] = _UNTOUCHABLE
+                    reprice(window, forced)
+                    force_star(window, draft, settings, limits, forced)
+                anneal_gate(window, draft, settings, limits, tickets)
+            settle(window, order, settings)
+            proposals.figures[child, PROGRESS] = progress(window, order, settings)
+            proposals.figures[child, USED_QUBITS] = draft.counts[QUBITS]
+            proposals.figures[child, NORM] = 0.0 if is_head else norm_estimate(draft)
+            _hand_over(window, draft, settings, is_head, proposals, child)
+
+
+@inner
+def _hand_over(
+    window: Window, draft: Draft, settings: Settings, is_head: bool, into: Proposals, child: int
+) -> None:
+    """Copy the draft's moves with the problem's rotation numbers, and take them all back."""
+    into.counts[child] = draft.counts[MOVES]
+    for k in range(draft.counts[MOVES] - 1, -1, -1):
+        move = draft.moves[k]
+        i, axis_i, j, axis_j, r = unpack(move)
+        source = np.int64(window.rows[r]["source"]) if r >= 0 else r
+        into.moves[child, k] = pack(4 * i + axis_i, 4 * j + axis_j, source)
+        if is_head:
+            apply_edge(window, move)
+        else:
+            toggle(window, draft, settings, move)
+    draft.counts[MOVES] = 0
+
+
+@kernel
+def advance(
+    tables: Words, pending: Words, moves: Ints, counts: Ints, order: Order, singles: Ints
+) -> int:
+    """Apply row k of `moves` to state k, then run all that is ready and on one qubit.
+
+    Those rotations of the last state are written to `singles` as moves; returns their number.
+    """
+    count = 0
+    for state in range(len(tables)):
+        table, left, count = tables[state], pending[state], 0
+        for k in range(counts[state]):
+            i, axis_i, j, axis_j, r = unpack(moves[state, k])
+            if r >= 0:
+                left[r >> 6] &= ~(1 << (r & 63))
+            else:
+                for word in range(table.shape[2]):
+                    conjugate(table, i, axis_i, j, axis_j, word)
+        for word in range((order.rotations + 63) >> 6):
+            light = _weight_one(table, word) & left[word] if left[word] else 0
+            while light:
+                r = 64 * word + lowest_bit(light)
+                light &= light - 1
+                if r < order.rotations and _is_ready(order, left, r):
+                    left[word] ^= 1 << (r & 63)
+                    qubit = np.int64(0)
+                    while not axis_at(table, qubit, r):
+                        qubit += 1
+                    end = 4 * qubit + axis_at(table, qubit, r)
+                    singles[count] = pack(end, end, r)
+                    count += 1
+    return count
+
+
+@inner
+def _weight_one(table: Words, word: int) -> int:
+    once, twice = 0, 0
+    for qubit in range(len(table)):
+        present = table[qubit, 0, word] | table[qubit, 1, word]
+        once, twice = once | present, twice | once & present
+    return once & ~twice
+
+
+@inner
+def _is_ready(order: Order, pending: Words, r: int) -> bool:
+    for k in range(order.starts[r], order.starts[r + 1]):
+        if pending[order.blockers[k] >> 6] >> (order.blockers[k] & 63) & 1:
+            return False
+    return True

@@ -1,0 +1,230 @@
+"""The few hundred Paulis that decide the next gate, copied out of a search state."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ionweave.algebra.bits import Words, lowest_bit, words_for
+from ionweave.kernels import inline, inner
+from ionweave.synthesis.frame.moves import pack
+from ionweave.synthesis.frame.problem import Order, axis_at
+from ionweave.synthesis.frame.settings import Settings
+from ionweave.synthesis.rotations import Ints
+
+Floats = NDArray[np.float64]
+
+ROW = np.dtype(
+    [
+        ("rise", np.float32),  # The change in energy if the weight goes up by one,
+        ("fall", np.float32),  # and if it goes down by one.
+        ("value", np.float32),  # The factor of the weight's penalty in the energy.
+        ("pull", np.float32),  # An anchor's extra energy for each of its qubits.
+        ("heat", np.float32),  # The factor of the temperature for moves made on its behalf.
+        ("depth", np.float32),  # About how many gates away its turn is.
+        ("weight", np.int32),
+        ("source", np.int32),  # Its number in the problem.
+        ("blockers_end", np.int32),
+        ("taken", np.bool_),  # Whether the gate being built runs it.
+        ("anchor", np.bool_),
+        ("distant", np.bool_),  # An anchor whose blockers are not in the window.
+        ("worth", np.float64),  # How much progress it is to have it done.
+        ("move", np.int64),  # The move that would run it in this gate, or 0.
+    ],
+    align=True,
+)
+
+# Keys are in these steps of ln(1 / value).
+_KEY_STEPS = 16
+_KEYS = 256
+_TOO_FAR = 1 << 20
+_DISTANT = 50.0
+
+
+class Window(NamedTuple):
+    """Scratch space for one search.
+
+    `table` is laid out as in `problem`, with a third line for each qubit: the Paulis whose weight
+    that qubit counts for. A goal's home always counts as one. `members[r, :weight]` lists the
+    qubits of Pauli r. `penalties[w]` is the energy of weight w. `places` maps the problem's
+    Paulis to the window's, and `size` holds how many there are.
+    """
+
+    table: Words
+    rows: NDArray[np.void]
+    members: NDArray[np.int16]
+    blockers: NDArray[np.int32]
+    penalties: NDArray[np.float32]
+    places: Ints
+    size: Ints
+
+
+def empty_window(qubits: int, order: Order, settings: Settings) -> Window:
+    capacity = min(len(order.heights), int(settings.window) * max(1, qubits // 32) + 2 * qubits)
+    weights = np.arange(3, qubits + 3)
+    penalties = np.concatenate([[0, 0, settings.pair], 1 + settings.slope * np.log2(weights / 3)])
+    return Window(
+        np.zeros((qubits, 3, words_for(capacity)), np.int64),
+        np.zeros(capacity, ROW),
+        np.zeros((capacity, qubits), np.int16),
+        np.zeros(len(order.blockers), np.int32),
+        penalties.astype(np.float32),
+        np.zeros(len(order.heights) + _KEYS, np.int64),
+        np.zeros(2, np.int64),
+    )
+
+
+@inline
+def reprice(window: Window, r: int) -> None:
+    row, penalties = window.rows[r], window.penalties
+    weight = row["weight"]
+    row["rise"] = row["value"] * (penalties[weight + 1] - penalties[weight]) + row["pull"]
+    row["fall"] = row["value"] * (penalties[weight - 1] - penalties[weight]) - row["pull"]
+
+
+@inline
+def _key(order: Order, settings: Settings, source: int, depth: int, top: int) -> int:
+    """Rises along every chain, so a window never holds a Pauli without its blockers."""
+    rate = -math.log(settings.decay) * depth
+    lag = math.log(settings.urgency) * (top - order.heights[source])
+    return np.int64(_KEY_STEPS * (rate + min(lag, -math.log(settings.floor + 1e-300))))
+
+
+@inner
+def choose(
+    window: Window, order: Order, settings: Settings, pending: Words, anchors: Words
+) -> None:
+    """Fill `rows[:].source` and `places` with the pending Paulis that matter most."""
+    places, count = window.places, len(order.heights)
+    for k in range(len(places)):
+        places[k] = 0
+    top, limit = np.int64(-1), min(_KEYS, np.int64(_KEY_STEPS * settings.horizon))
+    for source in range(count):
+        if pending[source >> 6] >> (source & 63) & 1:
+            top = max(top, order.heights[source])
+    for source in range(count):  # First `places` holds depth + 1, and its tail a histogram.
+        if pending[source >> 6] >> (source & 63) & 1:
+            depth = np.int64(0)
+            for k in range(order.starts[source], order.starts[source + 1]):
+                depth = max(depth, places[order.blockers[k]])
+                if depth >= _TOO_FAR:
+                    break
+            key = _key(order, settings, source, depth, top) if depth < _TOO_FAR else limit
+            places[source] = depth + 1 if key < limit else _TOO_FAR
+            if key < limit:
+                places[count + key] += 1
+    last, spare = 0, len(window.rows) - (2 * len(window.table) if count > len(window.rows) else 0)
+    while last < limit - 1 and spare > places[count + last]:
+        spare -= places[count + last]
+        last += 1
+    size = 0
+    for source in range(count):
+        depth, places[source] = places[source], -1
+        if depth:
+            key = _key(order, settings, source, depth - 1, top) if depth < _TOO_FAR else _KEYS
+            near = key < last or (key == last and spare > 0)
+            anchor = anchors[source >> 6] >> (source & 63) & 1 == 1
+            if near or anchor:
+                spare -= key == last
+                row, places[source] = window.rows[size], size
+                row["source"], row["anchor"], row["distant"] = source, anchor, not near
+                size += 1
+    window.size[0] = size
+
+
+@inner
+def gather(window: Window, order: Order, table: Words) -> None:
+    """Copy the chosen Paulis and their blockers from a state's table."""
+    rows, size, end = window.rows, window.size[0], 0
+    for qubit in range(len(table)):
+        for word in range((size + 63) >> 6):
+            window.table[qubit, 0, word] = window.table[qubit, 1, word] = 0
+            window.table[qubit, 2, word] = -1
+    for r in range(size):
+        source = rows[r]["source"]
+        home = order.homes[source]
+        rows[r]["weight"], rows[r]["taken"], window.members[r, 0] = home >= 0, 0, home
+        if home >= 0:
+            window.table[home, 2, r >> 6] ^= 1 << (r & 63)
+        for k in range(order.starts[source], order.starts[source + 1]):
+            if window.places[order.blockers[k]] >= 0:
+                window.blockers[end] = window.places[order.blockers[k]]
+                end += 1
+        rows[r]["blockers_end"] = end
+    first = 0
+    while first < size:
+        word, chosen = rows[first]["source"] >> 6, 0
+        while first < size and rows[first]["source"] >> 6 == word:
+            chosen |= 1 << (rows[first]["source"] & 63)
+            first += 1
+        for qubit in range(len(table)):
+            x, z = table[qubit, 0, word], table[qubit, 1, word]
+            left = (x | z) & chosen
+            while left:
+                bit = lowest_bit(left)
+                left &= left - 1
+                r = window.places[64 * word + bit]
+                window.table[qubit, 0, r >> 6] |= (x >> bit & 1) << (r & 63)
+                window.table[qubit, 1, r >> 6] |= (z >> bit & 1) << (r & 63)
+                if qubit != order.homes[64 * word + bit]:
+                    window.members[r, rows[r]["weight"]] = qubit
+                    rows[r]["weight"] += 1
+
+
+@inner
+def settle(window: Window, order: Order, settings: Settings) -> None:
+    """Set each depth; it is -1 for what the gate runs or leaves free to run on one qubit."""
+    rows, k = window.rows, 0
+    for r in range(window.size[0]):
+        depth = _DISTANT if rows[r]["distant"] else 0.0
+        while k < rows[r]["blockers_end"]:
+            blocker = rows[window.blockers[k]]
+            if blocker["depth"] >= 0:
+                weight = blocker["weight"]
+                step = settings.single_step if weight == 1 else settings.pair_step
+                depth = max(depth, blocker["depth"] + (1.0 if weight > 2 else step))
+            k += 1
+        free = depth == 0 and rows[r]["weight"] == 1 and rows[r]["source"] < order.rotations
+        rows[r]["depth"] = -1.0 if free or rows[r]["taken"] else depth
+
+
+@inner
+def appraise(window: Window, order: Order, settings: Settings, worths: Floats, pairs: bool) -> int:
+    """Set the values, the largest being 1, and the moves. Returns the best ready Pauli."""
+    rows, best, best_merit, largest = window.rows, 0, 0.0, 1e-300
+    for r in range(window.size[0]):
+        row = rows[r]
+        row["worth"] = worths[row["source"]]
+        largest = max(largest, row["worth"] * settings.decay ** max(row["depth"], 0.0))
+    for r in range(window.size[0]):
+        row, is_rotation = rows[r], rows[r]["source"] < order.rotations
+        value = row["worth"] * settings.decay ** max(row["depth"], 0.0) / largest
+        row["value"], row["move"] = value + settings.tail * row["anchor"], 0
+        row["pull"] = settings.pull * row["anchor"]
+        reprice(window, r)
+        if row["depth"] == 0 and is_rotation:
+            if pairs and row["weight"] == 2:
+                i, j = np.int64(window.members[r, 0]), np.int64(window.members[r, 1])
+                end_i, end_j = axis_at(window.table, i, r), axis_at(window.table, j, r)
+                row["move"] = pack(4 * i + end_i, 4 * j + end_j, np.int64(r))
+            if (1 + value) / row["weight"] > best_merit:
+                best, best_merit = r, (1 + value) / row["weight"]
+    return best if best_merit else -1
+
+
+@inner
+def progress(window: Window, order: Order, settings: Settings) -> float:
+    """The worth of what is done, and part of it for what is near and light."""
+    total = 0.0
+    for r in range(window.size[0]):
+        row = window.rows[r]
+        if row["depth"] < 0:
+            total += row["worth"]
+        else:
+            lightness = 1 - window.penalties[row["weight"]] / settings.par
+            nearness = settings.score_decay ** row["depth"]
+            total += row["worth"] * settings.credit * nearness * lightness
+            total -= settings.score_tail * row["anchor"] * window.penalties[row["weight"]]
+            total -= settings.score_pull * row["anchor"] * (row["weight"] - 1)
+    return total
