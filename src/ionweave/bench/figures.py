@@ -15,7 +15,7 @@ from ionweave.extras import require
 _COLOURS = ("#0072b2", "#8c510a", "#d55e00", "#cc79a7", "#e69f00", "#56b4e9")
 _STYLES = dict(zip(FAMILIES, zip("^hDXps", _COLOURS, strict=True), strict=True))
 _SIMULATED, _GREY = "#009e73", "#555555"
-_METHOD_TITLES = {"gadget": "gadget (the paper's method)", "auto": "auto"}
+_METHOD_TITLES = {"gadget": "gadget (the paper)", "auto": "auto"}
 
 # Heights within a panel of ratios: the finite ones end below a band for the infinite ones.
 _FINITE_TOP, _BAND_BOTTOM, _BAND_MIDDLE = 0.84, 0.89, 0.945
@@ -124,8 +124,10 @@ def _draw_panel(
         if simulated := comparison.simulated_error_reduction():
             value, low, high = simulated
             bars = [[max(value - low, 0)], [max(high - value, 0)]]
-            style = {"marker": "*", "markersize": 10, "color": _SIMULATED, "linestyle": "none"}
-            panel.errorbar(comparison.result.qubits, value, bars, label="simulated", **style)
+            style = {"marker": "*", "markersize": 9, "color": _SIMULATED, "linestyle": "none"}
+            panel.errorbar(
+                comparison.result.qubits, value, bars, label="simulated", zorder=4, **style
+            )
             shown.append(value)
 
     panel.axhline(float(plot.is_ratio), color="black", linewidth=0.6)

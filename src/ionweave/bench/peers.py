@@ -12,8 +12,8 @@ from ionweave.extras import require
 from ionweave.ir.circuit import Branch, Circuit, Measure, Reset
 from ionweave.ir.gates import CONTROLLED, FENCE, X, Y, Z
 
-# TKET's peephole pass cannot be stopped, and gets through about this many gates in a second.
-_PEEPHOLE_GATES_PER_SECOND = 200
+# TKET's peephole pass cannot be stopped, and gets through about this many two-qubit gates a second.
+_PEEPHOLE_GATES_PER_SECOND = 50
 
 _LETTERS = {X: "x", Y: "y", Z: "z"}
 _ONTO_Z = {X: ("ry", -math.pi / 2), Y: ("rx", math.pi / 2)}
@@ -32,7 +32,7 @@ def qiskit_versions(circuit: QuantumCircuit, seed: int) -> Iterator[QuantumCircu
 
 def tket_versions(circuit: QuantumCircuit, seed: int, seconds: int) -> Iterator[Any]:
     """`GreedyPauliSimp` and `FullPeepholeOptimise`, as far as each can finish in that time."""
-    passes, source = require("pytket.passes", "Comparing with TKET"), to_tket(circuit)
+    passes, source = _pytket(".passes"), to_tket(circuit)
     if greedy_pauli_simp(greedy := source.copy(), seed, seconds):
         yield greedy
     if source.n_2qb_gates() <= _PEEPHOLE_GATES_PER_SECOND * seconds:
@@ -42,17 +42,17 @@ def tket_versions(circuit: QuantumCircuit, seed: int, seconds: int) -> Iterator[
 
 def greedy_pauli_simp(circuit: Any, seed: int, seconds: int) -> bool:
     """Optimizes a pytket circuit in place, and says whether that finished in time."""
-    passes, start = require("pytket.passes", "Comparing with TKET"), time.monotonic()
+    passes, start = _pytket(".passes"), time.monotonic()
     passes.GreedyPauliSimp(seed=seed, allow_zzphase=True, thread_timeout=seconds).apply(circuit)
     return time.monotonic() - start < seconds
 
 
 def without_permutation(circuit: Any) -> QuantumCircuit:
     """A pytket circuit's gates alone, as a Qiskit circuit."""
-    pytket = require("pytket", "Comparing with TKET")
+    pytket = _pytket()
     kinds = {getattr(pytket.OpType, theirs): ours for ours, theirs in _TKET_NAMES.items()}
     targets = {getattr(pytket.OpType, name) for name in ("Rx", "Rz", "CX", "ZZPhase")}
-    pytket.passes.AutoRebase(targets).apply(circuit)
+    _pytket(".passes").AutoRebase(targets).apply(circuit)
     result = QuantumCircuit(circuit.n_qubits, circuit.n_bits)
     for command in circuit.get_commands():
         angles = (math.pi * half_turns for half_turns in command.op.params)
@@ -62,7 +62,7 @@ def without_permutation(circuit: Any) -> QuantumCircuit:
 
 def to_tket(circuit: QuantumCircuit) -> Any:
     """For circuits as `to_qiskit` writes them."""
-    pytket = require("pytket", "Comparing with TKET")
+    pytket = _pytket()
     result = pytket.Circuit(circuit.num_qubits, circuit.num_clbits)
     for step in circuit.data:
         places = (circuit.find_bit(bit).index for bit in (*step.qubits, *step.clbits))
@@ -95,3 +95,7 @@ def to_qiskit(circuit: Circuit) -> QuantumCircuit:
             for name, turn, qubit in turns:
                 getattr(result, name)(-turn, qubit)
     return result
+
+
+def _pytket(submodule: str = "") -> Any:
+    return require(f"pytket{submodule}", "Comparing with TKET")

@@ -96,7 +96,7 @@ def _description(results: Sequence[Result], settings: Settings) -> str:
     packages = ["ionweave", *(["qiskit", "pytket"] if settings.peers else [])]
     return (
         f"Circuits: {len({result.circuit for result in results})}. Effort {options.effort}, "
-        f"seed {options.seed}, ancillas up to {options.ancillas}, objective {options.objective}. "
+        f"seed {options.seed}, ancillas at most {options.ancillas}, objective {options.objective}. "
         f"Dephasing {noise.p_dephase:g} on the {noise.dephasing}'s qubits, depolarization "
         f"{noise.p_depol:g}. {', '.join(f'{name} {version(name)}' for name in packages)}."
     )

@@ -20,7 +20,7 @@ def bench(
     paths: Annotated[
         list[str] | None,
         Argument(
-            metavar="[FILES or FOLDERS]...",
+            metavar="PATH",
             help="OpenQASM files, or folders to search for them.  [default: generated circuits]",
         ),
     ] = None,
