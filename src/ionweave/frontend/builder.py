@@ -121,6 +121,16 @@ class Builder:
         if self.size > limits.GATES:
             self.expect()
 
+    def broadcast(self, gate: Standard, angles: Sequence[Any], columns: Sequence[Any]) -> None:
+        """`numeric` for each row of the columns, which are equally long or single qubits."""
+        count = max(map(len, columns))
+        self.expect(count, count * gate.size)
+        places = self.size + gate.size * np.arange(count)
+        uses = np.stack(np.broadcast_arrays(places, *angles, *columns), axis=1, dtype=float)
+        self._uses[gate].frombytes(uses.tobytes())
+        self.size += count * gate.size
+        self.steps += count
+
     def gate(self, gate: Standard, angles: Sequence[Any], qubits: Sequence[int]) -> None:
         if Symbolic in map(type, angles):
             self.rows(gate.recipe(*angles, *qubits))

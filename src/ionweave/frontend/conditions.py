@@ -86,17 +86,21 @@ def choose(test: Test, yes: Test, no: Test) -> Test:
 
 
 def negation(test: Test) -> Test:
-    return choose(test, False, True)
+    if isinstance(test, bool):
+        return not test
+    return Decision(test.pattern, negation(test.then), negation(test.otherwise), *test[3:])
 
 
 def all_of(tests: Iterable[Test]) -> Test:
     pattern: dict[int, bool] = {}
     others: list[Test] = []
     for test in tests:  # Plain patterns are gathered first, so wide registers take linear time.
-        plain = [form for form in _forms(test) if form[1:] == (True, False)]
+        plain = None
+        if isinstance(test, Decision) and test.depth == 1:
+            plain = test.pattern if test.then else opposite(test.pattern)
         if not plain:
             others.append(test)
-        elif any(pattern.setdefault(c, value) != value for c, value in plain[0][0].items()):
+        elif any(pattern.setdefault(clbit, value) != value for clbit, value in plain.items()):
             return False
     start: Test = Decision(pattern, True, False) if pattern else True
     return reduce(_BITWISE["&"], (test for test in others if test is not True), start)
@@ -133,14 +137,19 @@ def combined(symbol: str, left: Any, right: Any) -> Word:
     width += not patterns
     pairs = list(zip(Word.of(a, width).bits, Word.of(b, width).bits, strict=True))
     if symbol in ("==", "!="):
-        equal = all_of(negation(_BITWISE["^"](x, y)) for x, y in pairs)
+        equal = all_of(_same(x, y) for x, y in pairs)
         return Word((equal if symbol == "==" else negation(equal),))
+    limits.check(width - 1, limits.CONDITION_TESTS, f"bits for '{symbol}'")
     pairs[-1] = pairs[-1][::-1]  # The sign bit weighs the other way.
     result: Test = symbol in ("<=", ">=")
     for x, y in pairs:
         x, y = (x, y) if "<" in symbol else (y, x)
         result = choose(x, choose(y, result, False), choose(y, True, result))
     return Word((result,))
+
+
+def _same(a: Test, b: Test) -> Test:
+    return choose(b, a, negation(a)) if isinstance(b, bool) else choose(a, b, negation(b))
 
 
 def _forms(test: Test) -> list[tuple[dict[int, bool], Test, Test]]:

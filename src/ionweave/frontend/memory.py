@@ -32,7 +32,7 @@ class Memory:
         self.builder = builder
         self.side = 0
         self.scratch = 0
-        self._time = 0
+        self._time = self._branches = 0
         self._written: dict[int, int] = {}
         self._touched: dict[int, int] = {}
         self._first_use: dict[int, tuple[int, int | None]] = {}  # Time, and side if a write.
@@ -60,6 +60,7 @@ class Memory:
         return held.value
 
     def read(self, clbits: Sequence[int]) -> Word:
+        limits.check(len(clbits), limits.INTEGER_BITS, "bits read as one value")
         self.builder.spend(len(clbits))
         return Word(tuple(map(self._bit, clbits)))
 
@@ -105,6 +106,8 @@ class Memory:
         else:
             then = [(test.then, body), *_given(rest, pattern)]
             otherwise = [(test.otherwise, body), *_given(rest, opposite(pattern))]
+        self._branches = self._branches + 1 if self.side else 0
+        limits.check(self._branches, limits.INNER_BRANCHES, "equality tests inside one condition")
         clbits = sorted(pattern)
         for clbit in clbits:
             self._touch(clbit, None)

@@ -56,12 +56,12 @@ BOTH = [
 ]
 VERSION_3 = [
     ("while (c != 0) { c = measure q; }", "'while' loop on measured bits"),
-    ("while (true) { }", "too many rounds"),
+    ("while (true) { }", "too many steps"),
     ("defcal x $0 { play(...); }", "'defcal' is not supported"),
     ("extern f(int) -> int;", "'extern' is not supported"),
     ("for int i in [1:1000000000000] { }", "too many loop rounds"),
     ("for i in [1:1000000] for j in [1:1000000] x q[0];", "too many loop rounds"),
-    ("qubit[9000] w; for i in [1:100000] h w;", "too many loop rounds"),
+    ("qubit[9000] w; for i in [1:100000] h w;", "too many gates"),
     ("pow(10**12) @ h q[0];", "too many gates"),
     ("const int n = 9**9**9;", "too many bits"),
     (doubling("def f0() { }", "def f{0}() {{ f{1}(); f{1}(); }}", "f60();"), "too many"),

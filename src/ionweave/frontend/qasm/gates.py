@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from ionweave.errors import InputError
 from ionweave.frontend import limits
-from ionweave.frontend.angles import LARGEST, Angle
+from ionweave.frontend.angles import LARGEST, Angle, Symbolic
 from ionweave.frontend.modifiers import Sink, Steps
 from ionweave.frontend.qasm.evaluator import Evaluator, Scope, Variable
 from ionweave.frontend.qasm.library import GATES
@@ -87,9 +87,14 @@ class GateTable:
         if len(lengths) > 1:
             raise InputError(f"{quoted(call.name)} is applied to registers of different sizes")
         count = max(lengths, default=1)
-        columns = [[*wires.bits] * count if wires.single else wires.bits for wires in operands]
-        rounds = list(zip(*columns, strict=True)) if columns else [()]
-        for qubits in self.builder.rounds(rounds) if count > 1 else rounds:
+        columns = [wires.bits for wires in operands]
+        plain = not call.modifiers and Symbolic not in map(type, angles)
+        distinct = len(columns) == 1 or len(set().union(*columns)) == sum(map(len, columns))
+        if count > 1 and plain and distinct and isinstance(gate, Standard) and gate.qubits:
+            self.builder.broadcast(gate, angles, columns)
+            return
+        for place in self.builder.rounds(range(count)) if count > 1 else range(count):
+            qubits = tuple(wires.bits[0 if wires.single else place] for wires in operands)
             _check_distinct(call.name, qubits)
             if call.modifiers:
                 self._modified(_Use(gate, angles, qubits, scope, call.modifiers), self.builder)

@@ -210,18 +210,20 @@ class Executor:
                         if not self._round(loop.body, scope, {loop.name: counter}):
                             break
                 return
-            for done in range(limits.WHILE_ROUNDS + 2):
-                test = truth(self.evaluator.value(loop.condition, scope))
-                if not isinstance(test, bool):
-                    raise InputError(
-                        "a 'while' loop on measured bits is not supported: loops need fixed bounds"
-                    )
-                limits.check(done, limits.WHILE_ROUNDS, "rounds of a 'while' loop")
+            start = self.builder.steps
+            while self._holds(loop.condition, scope) and self._round(loop.body, scope, None):
                 self.builder.spend(1)
-                if not (test and self._round(loop.body, scope, None)):
-                    break
+                limits.check(self.builder.steps - start, limits.WHILE_STEPS, "steps in a 'while'")
         finally:
             self._exits = outer
+
+    def _holds(self, condition: Node, scope: Scope) -> bool:
+        test = truth(self.evaluator.value(condition, scope))
+        if not isinstance(test, bool):
+            raise InputError(
+                "a 'while' loop on measured bits is not supported: loops need fixed bounds"
+            )
+        return test
 
     def _round(self, body: Block, scope: Scope, names: dict[str, Any] | None) -> bool:
         """Run a loop's body, and say whether the loop goes on."""
