@@ -7,6 +7,7 @@ It prints each failing seed, and exits with status 1 if there is one.
 """
 
 import argparse
+import signal
 import sys
 import time
 import traceback
@@ -19,6 +20,13 @@ from tests.random_circuits import check_case, random_case
 # The higher efforts repeat the same searches, so a few of them are enough.
 EFFORTS = (0,) * 28 + (1,) * 11 + (2,)
 
+# Seconds of CPU for one circuit, with room for compiling the kernels.
+PATIENCE = 90
+
+
+def give_up(*_: object) -> None:
+    raise TimeoutError(f"no result after {PATIENCE} s")
+
 
 def main() -> int:
     parser = argparse.ArgumentParser(
@@ -30,9 +38,11 @@ def main() -> int:
     parser.add_argument("--show", action="store_true", help="print failing circuits and tracebacks")
     args = parser.parse_args()
     failures = 0
+    signal.signal(signal.SIGVTALRM, give_up)
     for done, seed in enumerate(range(args.first, args.first + args.count), 1):
         case = random_case(seed, EFFORTS)
         case.options["method"] = args.method or case.options["method"]
+        signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE)
         try:
             check_case(case)
         except Exception as error:

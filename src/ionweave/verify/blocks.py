@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ionweave.ir.gates import CONTROLLED, NO_AXIS, Gates
 from ionweave.kernels import inline, inner, kernel
+from ionweave.verify.integers import as_int
 from ionweave.verify.ledger import Ledger, require
 
 Residuals: TypeAlias = NDArray[np.float64]
@@ -34,7 +35,7 @@ def turn_residual(residuals: Residuals, gates: Gates, index: int, side: int) -> 
     """r becomes g·r for side 1, and r·g† for side -1."""
     gate = gates[index]
     if gate["angle"] != 0:
-        qubit, axis = gate["qubit0"], np.int64(gate["axis0"])
+        qubit, axis = gate["qubit0"], as_int(gate["axis0"])
         cos, sin = math.cos(gate["angle"] / 2), side * math.sin(gate["angle"] / 2)
         for low in range(4):
             high = low ^ axis
@@ -67,8 +68,8 @@ def run_block(
     """Take in the gates of `pair`'s group from `index` on. Returns where they end, or -1."""
     while index < len(gates) and gates[index]["group"] == pair["group"]:
         gate = gates[index]
-        first = np.int64(gate["axis0"]) * _place(gate["qubit0"], pair)
-        second = np.int64(gate["axis1"]) * _place(gate["qubit1"], pair)
+        first = as_int(gate["axis0"]) * _place(gate["qubit0"], pair)
+        second = as_int(gate["axis1"]) * _place(gate["qubit1"], pair)
         if gate["symbol"] != 0 or (gate["axis1"] != NO_AXIS and not (first and second)):
             return -1
         if not first:
@@ -158,8 +159,8 @@ def run_singles(residuals: Residuals, gates: Gates, index: int, side: int) -> in
 @kernel
 def carry_residuals(residuals: Residuals, before: Gates, after: Gates, operator: Operator) -> float:
     """Carry the residuals through two lists whose groups rise. Returns the summed distance."""
-    old, new, error = np.int64(0), np.int64(0), 0.0
-    backward, forward = np.int64(-1), np.int64(1)
+    old, new, error = as_int(0), as_int(0), 0.0
+    backward, forward = as_int(-1), as_int(1)
     while old >= 0 and new >= 0:
         old = run_singles(residuals, before, old, backward)
         new = run_singles(residuals, after, new, forward)

@@ -77,10 +77,15 @@ def require_readout(
         require((observed == expected).all(), f"readout is wrong for clbit {clbit}")
 
 
+def differs(first: Words, second: Words, qubits: int) -> bool:
+    """Whether two frames act differently on some state whose ancillas are 0.
+
+    `second` must leave the ancillas alone.
+    """
+    gaps = ((first ^ second) & ~z_row(range(qubits, len(first) // 2), first))[:-1]
+    return bool(gaps[: 2 * qubits].any() or gaps[2 * qubits + 1 :: 2].any())
+
+
 def require_identity(leftover: Words, qubits: int) -> None:
-    """The Clifford changes no state whose ancillas are 0."""
-    width = len(leftover) // 2
-    significant = ~z_row(range(qubits, width), leftover)
-    wrong = ((leftover ^ identity_frame(width)) & significant)[:-1].any(axis=1)
-    require(not wrong[: 2 * qubits].any(), "a Clifford is left over")
-    require(not wrong[2 * qubits + 1 :: 2].any(), "an ancilla does not return to 0")
+    wrong = differs(leftover, identity_frame(len(leftover) // 2), qubits)
+    require(not wrong, "a Clifford is left over, or an ancilla does not return to 0")

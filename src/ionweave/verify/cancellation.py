@@ -21,6 +21,7 @@ from ionweave.verify.frame import (
     split_angle,
     z_row,
 )
+from ionweave.verify.integers import as_int
 from ionweave.verify.ledger import Ledger
 from ionweave.verify.pending import (
     Pending,
@@ -91,7 +92,7 @@ def run_list(
         turns, rest = split_angle(direction * gate["angle"])
         if gate["kind"] != CONTROLLED:
             if gate["symbol"] != 0 or abs(rest) > fine:
-                pull_back(frame, gates, index, np.int64(0), np.int64(1))
+                pull_back(frame, gates, index, as_int(0), as_int(1))
                 angle, symbol = join_angle(turns, rest), direction * gate["symbol"]
                 turns, rest = add_rotation(pending, frame, angle, symbol, fine, coarse)
             snapped += abs(rest)

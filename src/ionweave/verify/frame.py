@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ionweave.ir.gates import CONTROLLED, NO_AXIS, QUARTER_TURN, Gates, X, Y, Z
 from ionweave.kernels import inline, inner, kernel
+from ionweave.verify.integers import as_int
 
 Words: TypeAlias = NDArray[np.uint64]
 
@@ -112,9 +113,9 @@ def append_clifford(frame: Words, gates: Gates, index: int, turns: int) -> None:
             pull_back(frame, gates, index, 1 - side, 1 - side)
             frame[len(frame) - 1, end] += np.uint64(1)  # Cancels the -i of a kick.
             axis = gate["axis1"] if side else gate["axis0"]
-            kick(frame, axis, gate["qubit1"] if side else gate["qubit0"], np.int64(1))
+            kick(frame, axis, gate["qubit1"] if side else gate["qubit0"], as_int(1))
     elif turns & 3:
-        pull_back(frame, gates, index, np.int64(0), np.int64(1))
+        pull_back(frame, gates, index, as_int(0), as_int(1))
         kick(frame, gate["axis0"], gate["qubit0"], turns)
         if gate["axis1"] != NO_AXIS:
             kick(frame, gate["axis1"], gate["qubit1"], turns)

@@ -10,11 +10,11 @@ misses an anticommuting entry with probability 2^-64, and its random bits are fr
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from ionweave.kernels import inner
 from ionweave.verify.frame import Words, anticommute
+from ionweave.verify.integers import as_int, trailing_zeros
 
 BLOCK = 256
 NEAR = 4 * BLOCK
@@ -74,7 +74,7 @@ def toggle(tree: Words, rows: Words, index: int, products: np.uint64) -> None:
         for w in range(rows.shape[1] - 1):
             word = rows[index, w]
             while word:
-                tree[node, 64 * w + np.int64(trailing_zeros(word))] ^= products
+                tree[node, 64 * w + as_int(trailing_zeros(word))] ^= products
                 word &= word - np.uint64(1)
         node &= node - 1
 
@@ -87,7 +87,7 @@ def commutes_from_block(tree: Words, block: int, used: int, frame: Words) -> boo
         for w in range(2 * words):
             word, partner = frame[len(frame) - 1, w], 64 * ((w + words) % (2 * words))
             while word:
-                clashes ^= tree[node, partner + np.int64(trailing_zeros(word))]
+                clashes ^= tree[node, partner + as_int(trailing_zeros(word))]
                 word &= word - np.uint64(1)
         node += node & -node
     return bool(clashes == 0)
@@ -118,7 +118,7 @@ def bucket_of(frame: Words, ancillas: Words, symbol: int, buckets: int) -> int:
         mixed ^= mixed >> np.uint64(29)
         mixed = (mixed + (frame[len(frame) - 1, w] & ~ancillas[w])) * np.uint64(0x9E3779B97F4A7C15)
         mixed = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
-    return int(np.int64(mixed >> np.uint64(32)) & (buckets - 1))
+    return int(as_int(mixed >> np.uint64(32)) & (buckets - 1))
 
 
 @inner

@@ -13,7 +13,6 @@ spanned by a prefix of its rows.
 from collections.abc import Collection
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 from numpy.typing import NDArray
 
 from ionweave.ir.gates import ANGLE_NOISE, CONTROLLED, Gates, Z, gate_list, joined, rotation
@@ -27,6 +26,7 @@ from ionweave.verify.frame import (
     pull_back,
     split_angle,
 )
+from ionweave.verify.integers import as_int, leading_zeros
 from ionweave.verify.ledger import Ledger, require
 
 
@@ -42,7 +42,7 @@ def pull_back_all(frame: Words, gates: Gates, rows: Words, places: NDArray[np.in
             append_clifford(frame, gates, index, turns)
             snapped += abs(rest)
         else:
-            pull_back(frame, gates, index, np.int64(0), np.int64(1))
+            pull_back(frame, gates, index, as_int(0), as_int(1))
             for w in range(frame.shape[1]):
                 rows[count, w] = frame[len(frame) - 1, w]
             places[count] = index
@@ -57,7 +57,7 @@ def eliminate(echelon: Words, low: int, high: int) -> int:
     last = len(echelon) - 1
     for word in range(high - 1, low - 1, -1):
         while echelon[last, word]:
-            bit = 63 - np.int64(leading_zeros(echelon[last, word]))
+            bit = 63 - as_int(leading_zeros(echelon[last, word]))
             pivot = 64 * (word - low) + bit
             if not echelon[pivot, word]:
                 return int(pivot)

@@ -11,6 +11,7 @@ import numpy as np
 from ionweave.errors import ProofError
 from ionweave.ir.circuit import Circuit
 from ionweave.ir.program import NativeProgram, Parity
+from ionweave.verify.boundary import differs
 from ionweave.verify.simulation import stabilizers
 from ionweave.verify.simulation.distances import outcomes, trace_distance, variation_distance
 from ionweave.verify.simulation.experiment import Experiment, of_circuit, of_program
@@ -79,7 +80,7 @@ def _compare_cliffords(
     if (theirs := stabilizers.clifford_frame(compiled)) is None:
         return None
     if program.mode == "unitary":
-        if stabilizers.same_operation(ours, theirs, program.qubits):
+        if not differs(theirs, ours, program.qubits):
             return Verdict("equal", "both are the same Clifford operation")
         return Verdict("different", "they are different Clifford operations")
     clbits, zero = sorted({*source.readout, *compiled.readout}), Parity(())

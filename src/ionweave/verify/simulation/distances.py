@@ -19,7 +19,8 @@ def trace_distance(first: Ensemble, second: Ensemble) -> float:
     distance = 0.0
     for ours, theirs in members.values():
         # In an orthonormal basis of the rows' span, the density matrices are small.
-        small = np.linalg.qr(np.concatenate([first.rows[ours], second.rows[theirs]]).T, mode="r")
+        rows = np.concatenate([first.rows[ours], second.rows[theirs]])
+        small = np.asarray(np.linalg.qr(rows.T, mode="r"))
         signs = np.repeat([1, -1], [len(ours), len(theirs)])
         distance += np.abs(np.linalg.eigvalsh(small * signs @ small.conj().T)).sum() / 2
     return float(distance)

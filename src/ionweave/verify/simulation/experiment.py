@@ -44,13 +44,18 @@ class Experiment:
             axes = gates[f"axis{side}"]
             places = np.flatnonzero((axes != 0) & (axes != Z) & ~idle)
             np.maximum.at(last_change, gates[f"qubit{side}"][places], places)
-        final, busy_clbits = {}, set[int]()
+        final: dict[Measure, int] = {}
+        busy_clbits: set[int] = set()
         for place in np.flatnonzero(gates["kind"] == FENCE)[::-1].tolist():
             fence = self.fences[gates["qubit0"][place]]
             if isinstance(fence, Reset | Branch):
                 last_change[list(fence_qubits(fence))] = len(gates)
-            elif isinstance(fence, Measure) and fence.clbit not in busy_clbits:
-                final |= {fence: place} if last_change[fence.qubit] < place else {}
+            elif (
+                isinstance(fence, Measure)
+                and fence.clbit not in busy_clbits
+                and last_change[fence.qubit] < place
+            ):
+                final[fence] = place
             busy_clbits.update(fence_clbits(fence))
         return final
 

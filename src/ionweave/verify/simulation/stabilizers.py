@@ -9,7 +9,7 @@ from ionweave.errors import ProofError
 from ionweave.ir.gates import FENCE, gate_list
 from ionweave.ir.program import Parity
 from ionweave.verify.cancellation import leftover_clifford
-from ionweave.verify.frame import Words, pull_back_parity, z_row
+from ionweave.verify.frame import Words, pull_back_parity
 from ionweave.verify.ledger import Ledger
 from ionweave.verify.simulation.experiment import Experiment
 
@@ -35,12 +35,6 @@ def clifford_frame(experiment: Experiment) -> Words | None:
         return leftover_clifford(gate_list(), [gates], experiment.width, 0, Ledger())
     except ProofError:
         return None
-
-
-def same_operation(source: Words, program: Words, qubits: int) -> bool:
-    """Whether two frames agree on all states whose ancillas are 0."""
-    differences = ((source ^ program) & ~z_row(range(qubits, len(source) // 2), source))[:-1]
-    return not (differences[: 2 * qubits].any() or differences[2 * qubits + 1 :: 2].any())
 
 
 def observables(frame: Words, rules: Iterable[Parity]) -> list[_Pauli]:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ionweave.ir.circuit import Branch, Measure, Reset
 from ionweave.ir.gates import CONTROLLED, FENCE, NO_AXIS, Gates, X, Y, Z, is_pair
 from ionweave.kernels import inner, kernel
+from ionweave.verify.integers import as_int
 from ionweave.verify.simulation.experiment import Experiment
 
 Amplitudes: TypeAlias = NDArray[np.complex128]
@@ -69,20 +70,20 @@ def evolve(state: Amplitudes, gates: Gates, held: Amplitudes) -> None:
     for gate in gates:
         angle = -math.pi / 2 if gate["kind"] == CONTROLLED else gate["angle"]
         if gate["axis1"] == NO_AXIS:
-            _hold(held, np.int64(gate["qubit0"]), np.int64(gate["axis0"]), angle)
+            _hold(held, as_int(gate["qubit0"]), as_int(gate["axis0"]), angle)
             continue
         for side in range(2):
-            qubit = np.int64(gate["qubit1"] if side else gate["qubit0"])
-            axis = np.int64(gate["axis1"] if side else gate["axis0"])
+            qubit = as_int(gate["qubit1"] if side else gate["qubit0"])
+            axis = as_int(gate["axis1"] if side else gate["axis0"])
             if gate["kind"] == CONTROLLED:
                 _hold(held, qubit, axis, math.pi / 2)
-            about, turn = np.int64(Y if axis == X else X), (axis != Z) * (axis - 2) * math.pi / 2
+            about, turn = as_int(Y if axis == X else X), (axis != Z) * (axis - 2) * math.pi / 2
             _hold(held, qubit, about, turn)
             if abs(held[qubit, 0, 1]) > 1e-15:  # A diagonal gate can go on waiting.
                 _release(state, held, qubit)
             _hold(held, qubit, about, -turn)
         cos, sin = math.cos(angle / 2), math.sin(angle / 2)
-        first, second = np.int64(gate["qubit0"]), np.int64(gate["qubit1"])
+        first, second = as_int(gate["qubit0"]), as_int(gate["qubit1"])
         for index in range(len(state)):
             state[index] *= complex(cos, sin if (index >> first ^ index >> second) & 1 else -sin)
     for qubit in range(len(held)):
