@@ -128,6 +128,11 @@ def test_conditions_directly_and_exported(condition, holds):
     assert outcomes(circuit_to_qasm_str(circuit, header="hqslib1")) == expected
 
 
+def test_barriers_can_hold_bits():
+    circuit = Circuit(2, 2).add_barrier([1], [0])
+    assert read_circuit(circuit, keep_barriers=True).fences[0].qubits == (1,)
+
+
 def test_what_cannot_run_is_refused():
     with pytest.raises(InputError, match="only by measuring"):
         read_circuit(Circuit(1, 1).add_c_setbits([True], [0]))

@@ -66,6 +66,7 @@ OPERATIONS = [
     lib.HalfAdderGate(2),
     lib.HamiltonianGate(SparsePauliOp(["XY", "ZI"]).to_matrix(), 0.3),
     lib.UnitaryGate(random_unitary(2, seed=1)).control(2, ctrl_state=1, annotated=False),
+    lib.UnitaryGate(random_unitary(8, seed=1)).control(1, annotated=False),
     random_clifford(3, seed=1),
     composite().control(2, annotated=False),
     composite().control(2, ctrl_state=2, annotated=True).inverse(annotated=True),
@@ -92,6 +93,13 @@ def test_two_qubit_gate_counts_are_those_of_qiskit():
             circuit = alone(gate.base_class(*[0.3, 0.5, 0.7, 0.9][: len(gate.params)]))
             flat = transpile(circuit, basis_gates=["u", "cx", "rzz"], optimization_level=0)
             assert pairs(circuit) == flat.num_nonlocal_gates(), gate.name
+
+
+@pytest.mark.parametrize("controls", [4, 5, 9])
+def test_wide_toffolis_cost_no_more_than_in_qiskit(controls):
+    circuit = alone(lib.MCXGate(controls))
+    flat = transpile(circuit, basis_gates=["u", "cx", "rzz"], optimization_level=0)
+    assert pairs(circuit) <= flat.num_nonlocal_gates()
 
 
 def test_simple_gates_stay_simple_and_small_angles_stay():

@@ -7,7 +7,14 @@ from typing import TypeAlias
 
 from ionweave.frontend import limits
 from ionweave.frontend.angles import Angle, Symbolic
-from ionweave.frontend.matrices import eigensystem, matrix_of, unitary_rows
+from ionweave.frontend.matrices import (
+    Matrix,
+    MatrixGate,
+    diagonal_rows,
+    eigensystem,
+    matrix_of,
+    unitary_rows,
+)
 from ionweave.frontend.qiskit_synthesis import rows_of
 from ionweave.frontend.standard import PHASE, STANDARD, Row, Rows, Standard, cx, inverted, phase
 from ionweave.ir.gates import CONTROLLED, NO_AXIS, X, Y, Z, controlled, pair_rotation, rotation
@@ -21,7 +28,7 @@ _TARGETS = {"ccx": "x", "c3x": "x", "c4x": "x", "ccz": "z", "c3sx": "sx"} | {
     for name in ("x", "y", "z", "h", "s", "sdg", "sx", "p", "u1", "u3", "rx", "ry", "rz")
 }
 _NOTS = ("x", "cx", "ccx", "c3x", "c4x")  # By the number of controls.
-_QUADRATIC_WINS = 64  # Past this many controls, the linear construction is always shorter.
+_QUADRATIC_WINS = 64  # Up to here, Qiskit's own definitions, of quadratic length, can be shortest.
 
 # The rotation (axis, angle) that takes a reflection to X.
 _TO_X = {"x": (Z, 0.0), "y": (Z, -pi / 2), "z": (Y, pi / 2), "h": (Y, pi / 4)}
@@ -47,39 +54,53 @@ def controlled_gate(
         qubits = qubits[-1:]
     if gate.name in _TO_X:
         return _reflection(gate.name, qubits[0], controls, borrow)
+    if gate.name in ("p", "u1"):
+        return _phase_on_ones(angles[0], [*controls, *qubits])
+    if isinstance(gate, MatrixGate):
+        return _controlled_matrix(gate.matrix, qubits, controls)
     rows = gate.recipe(*angles, *qubits)
     if gate.qubits == 1 and gate.size > 1 and Symbolic not in map(type, angles):
-        # In its eigenbasis, only one rotation needs the controls.
-        (low, high), vectors = eigensystem(matrix_of(rows, qubits))
-        basis = unitary_rows(vectors, qubits)
-        rows = [rotation(Z, qubits[0], float(high - low)), phase(float(high + low) / 2)]
-        return inverted(basis) + _controlled_rows(rows, controls, borrow) + basis
+        return _controlled_matrix(matrix_of(rows, qubits), qubits, controls)
     return _controlled_rows(rows, controls, borrow)
 
 
-def _controlled_rows(rows: Rows, controls: Sequence[int], borrow: Borrow) -> Rows:
+def _controlled_matrix(matrix: Matrix, qubits: Sequence[int], controls: Sequence[int]) -> Rows:
+    """In the eigenbasis, only the rotations of a diagonal need the controls."""
+    phases, vectors = eigensystem(matrix)
+    basis = unitary_rows(vectors, qubits)
+    return inverted(basis) + _controlled_rows(diagonal_rows(phases, qubits), controls) + basis
+
+
+def _controlled_rows(rows: Rows, controls: Sequence[int], borrow: Borrow | None = None) -> Rows:
+    """With no `borrow`, the CNOTs are known to cancel and get no controls."""
     result: Rows = []
     for row in rows:
-        if row[0] != PHASE and not (row[0] != CONTROLLED and row[7] == 0):
-            result += _controlled_row(row, controls, borrow)
-            _check_size(len(result))
-    # A controlled phase is a phase gate on the last control, under the others.
-    angle = sum((row[7] for row in rows if row[0] == PHASE), 0.0)
-    for count in reversed(range(len(controls)) if angle != 0 else ()):
-        result += _controlled_turn(Z, controls[count], angle, controls[:count])
+        kind, axis0, axis1, qubit0, qubit1, _, _, angle = row
+        if kind == CONTROLLED:
+            assert axis0 == Z
+            more = [*controls, qubit0]
+            result += _reflection(_NAMES[axis1], qubit1, more, borrow) if borrow else [row]
+        elif kind != PHASE and angle != 0:
+            # Conjugating by this takes P⊗Q to P alone.
+            frame = [] if axis1 == NO_AXIS else [controlled(axis1, qubit1, _across(axis0), qubit0)]
+            result += frame + _controlled_turn(axis0, qubit0, angle, controls) + frame
         _check_size(len(result))
+    angle = sum((row[7] for row in rows if row[0] == PHASE), 0.0)
+    return result + _phase_on_ones(angle, controls) if angle != 0 else result
+
+
+def _phase_on_ones(angle: Angle, qubits: Sequence[int]) -> Rows:
+    """A phase where all the qubits are 1."""
+    if 3 < len(qubits) <= _QUADRATIC_WINS and not isinstance(angle, Symbolic):
+        from qiskit.circuit.library import MCPhaseGate
+
+        return rows_of(MCPhaseGate(angle, len(qubits) - 1).definition, qubits)
+    rows: Rows = []
+    for count in reversed(range(len(qubits))):
+        rows += _controlled_turn(Z, qubits[count], angle, qubits[:count])
+        _check_size(len(rows))
         angle = angle / 2
-    return [*result, phase(angle)]
-
-
-def _controlled_row(row: Row, controls: Sequence[int], borrow: Borrow) -> Rows:
-    kind, axis0, axis1, qubit0, qubit1, _, _, angle = row
-    if kind == CONTROLLED:
-        assert axis0 == Z
-        return _reflection(_NAMES[axis1], qubit1, [*controls, qubit0], borrow)
-    # Conjugating by this takes P⊗Q to P alone.
-    frame = [] if axis1 == NO_AXIS else [controlled(axis1, qubit1, _across(axis0), qubit0)]
-    return frame + _controlled_turn(axis0, qubit0, angle, controls) + frame
+    return [*rows, phase(angle)]
 
 
 def _controlled_turn(axis: int, qubit: int, angle: Angle, controls: Sequence[int]) -> Rows:
@@ -120,14 +141,18 @@ def _flip(controls: int, spare: int) -> Rows:
     if controls < len(_NOTS):
         return STANDARD[_NOTS[controls]].recipe(*range(controls + 1))
     from qiskit import synthesis
+    from qiskit.circuit.library import MCXGate
 
     _check_size(controls * (100 if spare else 500))
     if spare == controls - 2:
-        methods = [synthesis.synth_mcx_n_dirty_i15]
+        circuits = [synthesis.synth_mcx_n_dirty_i15(controls)]
+    elif spare:
+        circuits = [synthesis.synth_mcx_1_dirty_kg24(controls)]
     else:
-        methods = [synthesis.synth_mcx_1_dirty_kg24 if spare else synthesis.synth_mcx_noaux_hp24]
-        methods += [synthesis.synth_mcx_noaux_v24] if controls <= _QUADRATIC_WINS else []
-    forms = (rows_of(method(controls), range(2 * controls)) for method in methods)
+        circuits = [synthesis.synth_mcx_noaux_hp24(controls)]
+    if controls <= _QUADRATIC_WINS:
+        circuits.append(MCXGate(controls).definition)
+    forms = (rows_of(circuit, range(2 * controls)) for circuit in circuits)
     return min(forms, key=lambda rows: sum(row[2] != NO_AXIS for row in rows))
 
 

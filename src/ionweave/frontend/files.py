@@ -58,7 +58,8 @@ def decoded(data: bytes) -> str:
 def plain_lines(text: str) -> str:
     """With line feeds only, and without stray byte-order or end-of-file marks."""
     if "\0" in text:
-        raise InputError("is a binary file, not OpenQASM text")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"is a binary file, not OpenQASM text: line {line} holds a zero byte")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "").removesuffix("\x1a")

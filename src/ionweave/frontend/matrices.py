@@ -6,6 +6,7 @@
 import cmath
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from ionweave.errors import InputError
 from ionweave.frontend import limits
 from ionweave.frontend.qiskit_synthesis import rows_of
-from ionweave.frontend.standard import PHASE, Rows, phase
+from ionweave.frontend.standard import PHASE, Rows, Standard, phase
 from ionweave.ir.gates import CONTROLLED, NO_AXIS, X, Y, Z, controlled, pair_rotation, rotation
 
 Matrix: TypeAlias = NDArray[np.complex128]
@@ -22,6 +23,13 @@ Matrix: TypeAlias = NDArray[np.complex128]
 _ROUNDOFF = 1e-14
 _AGREEMENT = 1e-11
 _TYPED_DIGITS = 1e-4  # Wider than any SDK's own test for a unitary.
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixGate(Standard):
+    """Keeps its matrix, because controls are far cheaper in the eigenbasis."""
+
+    matrix: Matrix
 
 
 def check_width(qubits: int) -> None:
@@ -96,6 +104,14 @@ def unitary_rows(matrix: Matrix, qubits: Sequence[int]) -> Rows:
     return _shannon(matrix, qubits)
 
 
+def diagonal_rows(phases: NDArray[np.float64], qubits: Sequence[int]) -> Rows:
+    """Z rotations and a phase, between CNOTs that cancel if the rotations are left out."""
+    if not qubits:
+        return [phase(float(phases[0]))]
+    low, high = np.split(phases, 2)
+    return _multiplexed(Z, high - low, qubits) + diagonal_rows((high + low) / 2, qubits[:-1])
+
+
 def _euler(matrix: Matrix, qubit: int) -> Rows:
     common = cmath.phase(matrix[0, 0] * matrix[1, 1] - matrix[0, 1] * matrix[1, 0]) / 2
     lower, diagonal = (complex(entry) * cmath.exp(-1j * common) for entry in matrix[1])
@@ -150,7 +166,8 @@ def _multiplexed(axis: int, angles: NDArray[np.float64], qubits: Sequence[int]) 
     """Turn the last qubit by the angle that the others select, walking a Gray code."""
     from scipy.linalg import hadamard
 
-    count = len(angles)
+    if (count := len(angles)) == 1:
+        return [rotation(axis, qubits[-1], float(angles[0]))]
     spectrum, rows = hadamard(count) @ angles / count, []
     for k in range(count):
         code, following = (n ^ n >> 1 for n in (k, (k + 1) % count))

@@ -11,6 +11,7 @@ from ionweave.frontend.angles import Angle, Symbolic, as_angle
 from ionweave.frontend.builder import Builder
 from ionweave.frontend.controls import controlled_gate
 from ionweave.frontend.matrices import (
+    MatrixGate,
     check_width,
     checked_unitary,
     eigensystem,
@@ -66,7 +67,8 @@ class Steps:
                 low, high = principal(common - angle / 2), principal(common + angle / 2)
                 angle, common = float(high - low), float(high + low) / 2
             turn = (*turns[0][:7], as_angle(angle * exponent))
-            self._become([turn, phase(as_angle(common * exponent))])
+            self.steps = []
+            self.rows([turn, phase(as_angle(common * exponent))])
         elif isinstance(exponent, Symbolic):
             raise InputError("only a single rotation can be raised to an unbound power")
         elif whole:
@@ -79,7 +81,8 @@ class Steps:
             limits.check(len(rows) << 2 * len(qubits), 100 * limits.STEPS, "operations for a power")
             phases, vectors = eigensystem(matrix_of(rows, qubits))
             matrix = vectors * np.exp(1j * exponent * phases) @ vectors.conj().T
-            self._become(unitary_rows(matrix, qubits))
+            self.steps = []
+            add_matrix(self, matrix, qubits)
 
     def play(self, sink: "Sink") -> None:
         if isinstance(sink, Steps):
@@ -89,10 +92,6 @@ class Steps:
         for step in sink.rounds(self.steps) if len(self.steps) > 1 else self.steps:
             rows = controlled_gate(*step[:4], sink.borrow)
             sink.rows(inverted(rows) if step.inverse else rows)
-
-    def _become(self, rows: Rows) -> None:
-        self.steps = []
-        self.rows(rows)
 
     def _plain_rows(self) -> Rows:
         rows: Rows = []
@@ -116,11 +115,12 @@ def add_controlled(
 
 
 def add_matrix(sink: Sink, entries: Any, qubits: Sequence[int]) -> None:
-    rows = unitary_rows(checked_unitary(entries, len(qubits)), qubits)
-    if len(qubits) == 1 and isinstance(sink, Steps):  # Whole, it takes controls more cheaply.
-        sink.gate(Standard("", 0, 1, lambda _: rows), (), qubits)
+    matrix = checked_unitary(entries, len(qubits))
+    if isinstance(sink, Steps):
+        gate = MatrixGate("", 0, len(qubits), lambda *on: unitary_rows(matrix, on), matrix)
+        sink.gate(gate, (), qubits)
     else:
-        sink.rows(rows)
+        sink.rows(unitary_rows(matrix, qubits))
 
 
 def add_permutation(sink: Sink, destinations: Mapping[int, int]) -> None:

@@ -1,7 +1,7 @@
 """A file's own gates, and calls of any gate."""
 
 from collections import ChainMap
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, TypeAlias
@@ -44,7 +44,7 @@ class OwnGate:
     """`size` and `steps` are the least that one call expands to."""
 
     name: str
-    angle_names: list[str]
+    angle_names: Collection[str]
     angles: int
     qubits: int
     body: list[_Use] | None
@@ -70,7 +70,7 @@ class GateTable:
             raise InputError(f"gate {quoted(name)} gives two of its arguments the same name")
         if block is None and name == "delay":  # How Qiskit writes its delays.
             return
-        gate = OwnGate(name, angles, len(angles), len(qubits), None)
+        gate = OwnGate(name, dict.fromkeys(angles), len(angles), len(qubits), None)
         if block is not None:
             self._defining = name
             slots = {qubit: slot for slot, qubit in enumerate(qubits)}
@@ -212,7 +212,7 @@ def _is_plain(node: Node) -> bool:
     return type(node) is float and abs(node) < LARGEST
 
 
-def _check_fixed(node: Node, angles: Sequence[str], scope: Scope) -> None:
+def _check_fixed(node: Node, angles: Collection[str], scope: Scope) -> None:
     """A gate must mean the same at every call, so its body cannot read variables."""
     if isinstance(node, str):
         if node not in angles and node not in scope and node not in CONSTANTS:
