@@ -6,6 +6,7 @@
 Times are wall-clock seconds, so use a quiet machine. The output is Markdown. Needs Linux or macOS.
 """
 
+import json
 import os
 import random
 import resource
@@ -18,7 +19,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option, Typer
 
@@ -37,6 +38,7 @@ RSS_PER_GIB = 2**30 if sys.platform == "darwin" else 2**20
 def peers(
     paths: Paths,
     effort: int = 0,
+    mode: Literal["auto", "sampling", "unitary"] = "auto",
     threads: int = 1,
     repeats: Annotated[int, Option(min=1, help="The best of this many runs counts.")] = 3,
     tket_seconds: Annotated[int, Option(min=0, help="TKET's limit; 0 leaves it out.")] = 60,
@@ -48,14 +50,15 @@ def peers(
     from qiskit import qasm2, transpile
 
     load = partial(qasm2.load, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
-    compile_ = partial(ionweave.compile, effort=effort, threads=threads)
+    compile_ = partial(ionweave.compile, mode=mode, effort=effort, threads=threads)
 
     def level_3(source: Any, entangler: str) -> None:
         circuit = load(source) if read else source
         transpile(circuit, basis_gates=["u", entangler], optimization_level=3, seed_transpiler=0)
 
     header("circuit", "ionweave", "Qiskit", "TKET")
-    rows, timer = [], TketTimer(tket_seconds)
+    rows: list[tuple[float, float, float | None]] = []
+    timer = TketTimer(tket_seconds)
     for file in qasm_files(paths):
         try:
             circuit = load(file)
@@ -82,7 +85,7 @@ def peers(
 def files(paths: Paths, effort: int = 2) -> None:
     """The whole command on each file: time, peak memory and gates."""
     header("circuit", "seconds", "GiB", "gates")
-    warm_up(effort)
+    fill_kernel_cache(effort)
     for file in qasm_files(paths):
         row(file.stem, *whole_compile(file, effort))
 
@@ -104,7 +107,7 @@ def scaling(qubits: int = 50, gates: int = 10_000, effort: int = 0) -> None:
 def million(qubits: int = 1000, gates: int = 1_000_000, effort: int = 0) -> None:
     """The whole command on one huge random circuit."""
     header("qubits", "input gates", "seconds", "GiB", "gates")
-    warm_up(effort)
+    fill_kernel_cache(effort)
     with random_circuit(qubits, gates) as file:
         row(qubits, f"{gates:,}", *whole_compile(file, effort))
 
@@ -213,25 +216,33 @@ def best_time(work: Callable[[], object], repeats: int) -> float:
 
 
 def whole_compile(file: Path, effort: int) -> tuple[float, float, int]:
+    """Seconds, peak GiB and gates."""
     with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder, "out.json")
-        command = [*COMMAND, "compile", str(file), "-o", str(output), "--effort", str(effort)]
-        return *whole_process(command), ionweave.load(output).cost.gates
+        options = ["-o", str(Path(folder, "out.json")), "--effort", str(effort), "--json"]
+        seconds, memory, summary = whole_process([*COMMAND, "compile", str(file), *options])
+    return seconds, memory, json.loads(summary)["cost"]["gates"]
+
+
+def fill_kernel_cache(effort: int) -> None:
+    """In another process, because a child's peak memory starts from its parent's."""
+    with random_circuit(4, 30) as file:
+        whole_compile(file, effort)
 
 
 def compile_command(file: Path) -> list[str]:
     return [*COMMAND, "compile", str(file), "-o", str(file.with_suffix(".json"))]
 
 
-def whole_process(command: list[str]) -> tuple[float, float]:
-    """Seconds and peak GiB."""
+def whole_process(command: list[str]) -> tuple[float, float, bytes]:
+    """Seconds, peak GiB and standard output."""
     start = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        output = process.stdout.read() if process.stdout else b""
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         sys.exit(f"{' '.join(command)} failed with status {process.returncode}")
-    return time.perf_counter() - start, usage.ru_maxrss / RSS_PER_GIB
+    return time.perf_counter() - start, usage.ru_maxrss / RSS_PER_GIB, output
 
 
 @contextmanager

@@ -89,7 +89,7 @@ class _FaultyAppender(Appender):
     """
 
     struck: dict[int, list[tuple[int, Bits]]] = field(default_factory=dict)
-    flags: dict[Parameter, Bits] = field(default_factory=dict)
+    flags: dict[Parameter, NDArray[np.integer]] = field(default_factory=dict)
     gate_numbers: Iterator[int] = field(default_factory=itertools.count)
 
     def append(self, ops: Sequence[Op]) -> None:
