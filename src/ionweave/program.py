@@ -142,7 +142,7 @@ class Program(NativeProgram):
         """
         from ionweave.export.drawing import Drawing
 
-        drawing = Drawing(self, gates)
+        drawing = Drawing(self, gates, self.report.input_cost.gates if self.report else None)
         if path is not None:
             drawing.save(path)
         return drawing

@@ -1,5 +1,6 @@
 """The command tree, and what happens around every command."""
 
+import gc
 import io
 import os
 import sys
@@ -62,6 +63,7 @@ def _root(
 
 def run() -> None:
     stop_on_signals()
+    gc.set_threshold(100_000)  # The default rescans Qiskit and Numba many times as they load.
     show_notices(True)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -69,6 +71,7 @@ def run() -> None:
         try:
             app(prog_name="ionweave")
         finally:
+            gc.freeze()  # Spares the interpreter a last, slow collection.
             if sys.stdout:
                 sys.stdout.flush()
     except BrokenPipeError:

@@ -1,6 +1,5 @@
 """Compiling several files so that one bad file does not stop the others."""
 
-import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -53,8 +52,7 @@ class Batch:
 
         # No worker shares our standard input, and a cluster's may not share our disk.
         items = [self._read(file) if scheduler or file == STDIO else file for file in files]
-        share = None if scheduler else max(1, (os.cpu_count() or 1) // jobs)
-        batch = replace(self, options=replace(self.options, threads=self.options.threads or share))
+        batch = replace(self, options=replace(self.options, threads=self.options.threads or 1))
         lost = Failure(LOST, Status.BAD_INPUT)
         outcomes = completed(batch._compile, items, jobs, scheduler, lambda item: lost)
         for done, outcome in enumerate(outcomes, 1):

@@ -18,7 +18,7 @@ from ionweave.errors import InputError
 from ionweave.ir.options import Options
 
 Files = Annotated[
-    list[str], Argument(metavar="FILE...", help="OpenQASM 2 or 3 files; - is standard input.")
+    list[str], Argument(metavar="FILE", help="OpenQASM 2 or 3 files; - is standard input.")
 ]
 Output = Annotated[
     str | None,

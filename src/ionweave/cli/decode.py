@@ -41,10 +41,11 @@ def decode(
     readout = readout or Readout.of(load_bytes(data, name))
     results = parse_json(argument_bytes(counts), shown_name(counts), "counts")
     try:
-        if not isinstance(results, dict | list):
+        if isinstance(results, dict):
+            print(json.dumps(readout.decode_counts(results)))
+        elif isinstance(results, list):
+            print(json.dumps(readout.decode_outcomes(results)))
+        else:
             raise InputError('expected counts such as {"01": 7}, or a list of outcomes')
-        is_counts = isinstance(results, dict)
-        decoded = readout.decode_counts(results) if is_counts else readout.decode_outcomes(results)
     except InputError as error:
         raise InputError(error.cause, shown_name(counts)) from None
-    print(json.dumps(decoded))

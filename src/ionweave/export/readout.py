@@ -1,5 +1,6 @@
 """Where an exported circuit puts its measurements, and the way back to the user's bits."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -75,11 +76,8 @@ class Readout:
 
     def decode_counts(self, counts: Mapping[Any, Any]) -> dict[str, Any]:
         for key, count in counts.items():
-            if (
-                isinstance(count, bool)
-                or not isinstance(count, Real)
-                or not np.isfinite(count + 0.0)
-            ):
+            is_number = isinstance(count, Real) and not isinstance(count, bool)
+            if not is_number or not abs(count) < math.inf:
                 raise InputError(f"the count of outcome {key!r} must be a number, not {count!r}")
         totals: Counter[str] = Counter()
         for key, count in zip(self.decode_outcomes(list(counts)), counts.values(), strict=True):

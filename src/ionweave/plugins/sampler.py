@@ -1,9 +1,7 @@
 """A Qiskit sampler that compiles before it runs, and decodes afterwards."""
 
-import hashlib
-import pickle
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -19,7 +17,7 @@ from qiskit.primitives.containers.sampler_pub import SamplerPub
 
 from ionweave.errors import InputError
 from ionweave.export.readout import Readout, packed, unpacked
-from ionweave.ir.circuit import Measure
+from ionweave.ir.circuit import Branch, Circuit, Measure
 from ionweave.plugins.settings import Settings
 from ionweave.program import Program
 
@@ -44,7 +42,7 @@ class Sampler(BaseSamplerV2):
             raise InputError(f"expected a Qiskit Sampler V2 to run on, not {sampler!r}")
         self._sampler, self._pass_manager = sampler, pass_manager
         self._settings = Settings.of(options, mode="sampling")
-        self._programs: dict[bytes, Program] = {}
+        self._programs: dict[Hashable, Program] = {}
 
     def run(self, pubs: Iterable[Any], *, shots: int | None = None) -> BasePrimitiveJob:
         """As `BaseSamplerV2.run`. All the pubs go to the inner sampler as one job."""
@@ -65,16 +63,31 @@ class Sampler(BaseSamplerV2):
         lowered = self._settings.lower(circuit)
         if not any(isinstance(fence, Measure) for fence in lowered.fences):
             raise InputError(f"the circuit {circuit.name!r} has no measurement to sample")
-        key = hashlib.sha256(pickle.dumps(replace(lowered, name=""))).digest()
-        self._programs[key] = self._programs.pop(key, None) or self._settings.compile(lowered)
+        key = _content(replace(lowered, name="", quantum_registers=()))
+        is_known = key in self._programs
+        program = self._programs.pop(key) if is_known else self._settings.compile(lowered)
+        self._programs[key] = program  # The dict's order is that of last use.
         if len(self._programs) > _REMEMBERED_PROGRAMS:
             del self._programs[next(iter(self._programs))]
-        return self._programs[key]
+        return program
 
     def _fitted(self, program: Program) -> QuantumCircuit:
         if self._pass_manager is None:
             return program.to_qiskit(flatten=True)
         return self._pass_manager.run(program.to_qiskit())
+
+
+def _content(part: Circuit | Branch) -> Hashable:
+    """Equal exactly if the two are the same gate for gate."""
+
+    def of(value: Any) -> Hashable:
+        if isinstance(value, np.ndarray):
+            return value.tobytes()
+        if isinstance(value, tuple):
+            return tuple(map(of, value))
+        return _content(value) if isinstance(value, Branch) else value
+
+    return tuple(of(getattr(part, field.name)) for field in fields(part))
 
 
 @dataclass(frozen=True)

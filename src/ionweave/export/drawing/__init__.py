@@ -24,8 +24,8 @@ _FILE_COLUMNS = 120
 class Drawing:
     """What `Program.draw` returns: text when printed, and an image in Jupyter."""
 
-    def __init__(self, program: NativeProgram, gates: range | None) -> None:
-        self._layout = Layout.of(program, gates)
+    def __init__(self, program: NativeProgram, gates: range | None, before: int | None) -> None:
+        self._layout = Layout.of(program, gates, before)
 
     def figure(self) -> "Figure":
         """A new Matplotlib figure."""

@@ -22,7 +22,7 @@ _LEGEND = (
 
 def figure_of(layout: Layout) -> Figure:
     wires = Wires(layout, _ROOM)
-    width = max(wires.width + _EDGE, 7.6)
+    width = max(wires.width + _EDGE, 7.6, min(_ROOM, 0.1 * len(layout.title)))
     count, inside = len(layout.gates), width - 2 * _EDGE
     wanted = min(2.0, max(0.75, 0.02 * len(layout.wires), min(inside / max(count, 1), 1.3) - 0.15))
     across = max(1, int(inside / (wanted + 0.149)))

@@ -50,7 +50,8 @@ class Layout:
     readout: Sequence[tuple[int, Parity]]
 
     @classmethod
-    def of(cls, program: NativeProgram, span: range | None) -> "Layout":
+    def of(cls, program: NativeProgram, span: range | None, before: int | None = None) -> "Layout":
+        """`before` is the source circuit's gate count, where that is known."""
         wires = _names(program.quantum_registers, program.qubits, "q")
         wires += [f"ancilla[{k}]" for k in range(program.ancillas)]
         clbits = _names(program.classical_registers, program.clbits, "c")
@@ -59,8 +60,10 @@ class Layout:
         start, stop = _checked(span, len(places))
         gates = counted(len(places), "multiqubit gate")
         title = f"{printable(program.name)}: {program.mode} mode, {gates}"
+        if before is not None:
+            title += f" in place of {counted(before, 'two-qubit gate')}"
         if stop - start < len(places):
-            title += f", of which {start} to {stop - 1} are shown"
+            title += f" (showing {start} to {stop - 1})"
         is_first, is_last = start == 0, stop == len(places)
         shown = columns[0 if is_first else places[start] : None if is_last else places[stop]]
         if is_last and program.mode == "sampling":

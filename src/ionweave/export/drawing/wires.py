@@ -46,8 +46,8 @@ _Item: TypeAlias = Column | _Xors
 
 def write(axes: Axes, x: float, y: float, text: str, size: float = 8, **style: Any) -> None:
     """Users' names pass through here, so a $ must stay a dollar sign."""
-    style = {"color": INK, "va": "center", "parse_math": False, "usetex": False} | style
-    axes.text(x, y, text, fontsize=size, **style)
+    style = {"color": INK, "va": "center", **style}
+    axes.text(x, y, text, fontsize=size, parse_math=False, usetex=False, **style)
 
 
 @dataclass
@@ -86,7 +86,7 @@ class Wires:
         for mark, points in self._marks.items():
             shape, colour, scale = _MARK_STYLES[mark]
             size = (72 * scale * min(self.pitch, 0.16)) ** 2
-            edge = {"edgecolors": INK} if mark == RESET else {}
+            edge: dict[str, Any] = {"edgecolors": INK} if mark == RESET else {}
             xs, ys = zip(*points, strict=True)
             width = 0 if mark in (ONE_QUBIT, MEASURE) else 0.8
             axes.scatter(xs, ys, size, colour, marker=shape, linewidths=width, zorder=4, **edge)

@@ -1,0 +1,56 @@
+"""The commands that take a saved program: decode, verify and draw."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.export.programs import random_program
+
+HEAD = 'OPENQASM 2.0; include "qelib1.inc"; '
+
+
+@pytest.mark.parametrize("name", ["p.json", "p.qasm"])
+def test_decode_works_from_either_output(command, name):
+    program, counts = random_program(1), {"0110": 3, "1111": 5, "0x1": 1}
+    program.save(name)
+    Path("counts.json").write_text(json.dumps(counts), "utf-16")
+    assert json.loads(command("decode", name, "counts.json")[1]) == program.decode(counts)
+    assert json.loads(command("decode", name, stdin='["0110"]')[1]) == program.decode(["0110"])
+
+
+@pytest.mark.parametrize("counts", ['{"01": 1}', '{"0110": 1, "0110": 2}', "7", "", "[[]]"])
+def test_decode_names_the_bad_counts(command, counts):
+    random_program(1).save("p.json")
+    status, out, err = command("decode", "p.json", stdin=counts)
+    assert (status, out) == (1, "")
+    assert err.startswith("<stdin>")
+
+
+def test_decode_refuses_the_source_circuit(command):
+    Path("c.qasm").write_text(HEAD)
+    assert "no readout rules" in command("decode", "c.qasm", stdin="{}")[2]
+
+
+def test_verify_has_a_status_for_each_verdict(command):
+    def ring(qubits, angle=0.3):
+        steps = [f"ry({angle}) q[{k}]; cx q[{k}], q[{(k + 1) % qubits}];" for k in range(qubits)]
+        return f"{HEAD} qreg q[{qubits}]; {''.join(steps)}"
+
+    for qubits, angle, status, outcome in [
+        (3, 0.3, 0, "equal"),
+        (3, 0.301, 4, "different"),
+        (60, 0.3, 3, "undecided"),
+    ]:
+        command("compile", "-", "-o", "p.json", "--effort", "0", stdin=ring(qubits))
+        result = command("verify", "-", "p.json", "--json", stdin=ring(qubits, angle))
+        assert (result[0], json.loads(result[1])["outcome"]) == (status, outcome)
+
+
+def test_draw_prints_text_or_writes_a_picture(command):
+    random_program(1).save("p.json")
+    assert command("draw", "p.json")[1] == f"{random_program(1).draw()}\n"
+    assert "showing 1 to 1" in command("draw", "p.json", "--gates", "1")[1]
+    assert command("draw", "p.json", "--gates", "a:b")[0] == 2
+    assert command("draw", "p.json", "-o", "p.png")[:2] == (0, "")
+    assert Path("p.png").read_bytes().startswith(b"\x89PNG")
