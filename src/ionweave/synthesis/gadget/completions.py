@@ -1,16 +1,17 @@
 """SU(4) blocks in left-handed form, each closed by CNOTs that take over part of its phase."""
 
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
 from ionweave.frontend.forms.blocks import PAULI_PAIRS, Blocks, Matrices, blocked
 from ionweave.frontend.forms.handedness import left_handed_blocks
 from ionweave.frontend.forms.skeleton import interleaved
-from ionweave.frontend.forms.turns import Ints
+from ionweave.frontend.forms.turns import Floats, Ints
 from ionweave.frontend.forms.weyl import weyl_angles
 from ionweave.ir.certificate import Rewrite
-from ionweave.ir.gates import CONTROLLED, GATE, Gates, X, Z, is_pair
+from ionweave.ir.gates import CONTROLLED, GATE, Gates, X, Z
+from ionweave.synthesis.gadget.spelling import is_cnot
 
 # A block takes the completion that leaves the least phase. Each CNOT widens other gadgets, so the
 # stricter rules take one only if it saves a ZZ rotation, or only if it saves them all.
@@ -31,18 +32,34 @@ def _undoing(word: Ints) -> Matrices:
 _UNDOING = np.array([_undoing(word) for word in COMPLETIONS])
 
 
-def best_completions(matrices: Matrices, rule: Rule) -> Ints:
-    """For each block U, the row of `COMPLETIONS` whose C leaves the cheapest C⁻¹·U."""
+def telling_rules(gates: Gates, qubits: int) -> list[Rule]:
+    """The rules, without those that complete every block of this list as an earlier one does."""
+    angles = _angles_left(Blocks(blocked(gates, qubits), qubits))[1]
+    outcomes: dict[bytes, Rule] = {}
+    for rule in get_args(Rule):
+        outcomes.setdefault(_choices(angles, rule).tobytes(), rule)
+    return list(outcomes.values())
+
+
+def _angles_left(blocks: Blocks) -> tuple[Ints, Floats, Ints]:
+    """The blocks that have a choice, which a lone CNOT or a symbolic gate has not; for each
+    distinct matrix U and each completion C, the sizes of C⁻¹·U's angles; and each block's U."""
+    ends = blocks.skeleton.anchors.take(blocks.last)
+    settled = (ends["symbol"] != 0) | (is_cnot(ends) & (blocks.first == blocks.last))
+    chosen = np.flatnonzero(~settled)
+    matrices, which = blocks.matrices(chosen)
     rests = (_UNDOING @ matrices[:, None]).reshape(-1, 4, 4)
-    angles = np.abs(weyl_angles(rests)).reshape(-1, len(COMPLETIONS), 3)
-    costs = np.round(angles.sum(axis=2), 9)
-    if rule == "rotations":
-        counts = np.count_nonzero(angles, axis=2)
-        costs += 10 * counts
-        costs[counts[:, 0] == counts.min(axis=1), 0] = -1
-    if rule == "whole":
-        costs[costs.all(axis=1), 0] = -1
-    return costs.argmin(axis=1)
+    return chosen, np.abs(weyl_angles(rests)).reshape(-1, len(COMPLETIONS), 3), which
+
+
+def _choices(angles: Floats, rule: Rule) -> Ints:
+    """Rows of `COMPLETIONS`. Ties go to the fewest CNOTs."""
+    costs, counts = np.round(angles.sum(axis=2), 9), np.count_nonzero(angles, axis=2)
+    if rule == "phase":
+        return costs.argmin(axis=1)
+    fewest = counts.min(axis=1)
+    pays = fewest < counts[:, 0] if rule == "rotations" else fewest == 0
+    return np.where(pays, (costs + 10 * counts).argmin(axis=1), 0)
 
 
 def completed(gates: Gates, qubits: int, rule: Rule) -> Rewrite:
@@ -51,14 +68,13 @@ def completed(gates: Gates, qubits: int, rule: Rule) -> Rewrite:
     blocks = Blocks(before, qubits)
     skeleton = blocks.skeleton
     anchors, ends = skeleton.anchors.copy(), skeleton.anchors.take(blocks.last)
-    plain = np.flatnonzero(is_pair(ends) & (ends["symbol"] == 0))
-    matrices, which = blocks.matrices(plain)
-    words = COMPLETIONS[best_completions(matrices, rule)[which]]
+    chosen, angles, which = _angles_left(blocks)
+    words = COMPLETIONS[_choices(angles, rule)[which]]
 
     # While the blocks are decomposed, block b's own group is 4b and its CNOTs have the next three.
     anchors["group"] *= 4
     rows, columns = np.nonzero(words)
-    cnots, owners = np.zeros(len(rows), GATE), plain[rows]
+    cnots, owners = np.zeros(len(rows), GATE), chosen[rows]
     cnots["kind"], cnots["group"] = CONTROLLED, 4 * ends["group"][owners]
     cnots["qubit0"], cnots["qubit1"] = ends["qubit0"][owners], ends["qubit1"][owners]
     cnots["axis0"] = words[rows, columns]

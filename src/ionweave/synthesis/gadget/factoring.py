@@ -1,13 +1,14 @@
 """The primitives PG_L and PG_R: a gate list as phase gadgets between layers of CNOTs."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ionweave.ir.certificate import Rewrite, Step
 from ionweave.ir.gates import Gates, gate_list, inverse, joined
-from ionweave.synthesis.gadget.completions import Rule, completed
+from ionweave.synthesis.gadget.completions import Rule, completed, telling_rules
 from ionweave.synthesis.gadget.conjugation import conjugated
 from ionweave.synthesis.gadget.fanouts import Style, realized
 from ionweave.synthesis.gadget.gadgets import (
@@ -21,14 +22,19 @@ from ionweave.synthesis.gadget.spelling import in_x_and_z, is_cnot
 from ionweave.synthesis.simplify import simplified
 from ionweave.synthesis.task import Task
 
+Hand: TypeAlias = Literal["left", "right"]
+
 # A rotation counts this much towards the length of a section, and a CNOT counts 1.
 _ROTATION_LENGTH = 1 / 32
+
+# A section is halved while its gadgets are heavier than this, both on average and in all.
+_MOST_MEAN_WEIGHT, _MOST_WEIGHT = 8, 50_000
 
 
 class Primitive(NamedTuple):
     """PG_L pulls the CNOTs to the start, PG_R to the end. A longer list is cut into sections."""
 
-    hand: Literal["left", "right"]
+    hand: Hand
     rule: Rule
     longest: int
 
@@ -66,20 +72,25 @@ class Source:
     steps: tuple[Step, ...] = ()
 
 
+def primitives(source: Source, qubits: int, hand: Hand, longest: int) -> list[Primitive]:
+    """One for each rule that makes a difference."""
+    return [
+        Primitive(hand, rule, longest) for rule in telling_rules(_as_seen(source, hand), qubits)
+    ]
+
+
 def factored(source: Source, task: Task, primitive: Primitive) -> Factored:
     qubits, is_left = task.qubits, primitive.hand == "left"
-    rewrite = completed(
-        source.middle if is_left else inverse(source.middle), qubits, primitive.rule
-    )
+    rewrite = completed(_as_seen(source, primitive.hand), qubits, primitive.rule)
     before, after = rewrite.before, in_x_and_z(rewrite.after, qubits)
     rewrite = _framed(source, (before, after), is_left)
     simple, drops = simplified(replace(task, gates=rewrite.after))
     gates = simple.gates[len(source.first) : len(simple.gates) - len(source.last)]
 
     layers, sections = [source.first], []
-    for piece in _pieces(gates, primitive.longest):
-        pull = pulled_to_start if is_left else pulled_to_end
-        gadgets, half_turns = cleaned(pull(piece, qubits), qubits)
+    pull = pulled_to_start if is_left else pulled_to_end
+    for piece, pulled in _sections(_pieces(gates, primitive.longest), qubits, pull):
+        gadgets, half_turns = cleaned(pulled, qubits)
         sections.append(gadgets)
         layers.append(half_turns)
         side = -2 if is_left else -1
@@ -111,6 +122,11 @@ def with_less_norm(form: Factored, task: Task, rng: np.random.Generator | None) 
     return Factored(tuple(layers), tuple(sections), form.steps)
 
 
+def _as_seen(source: Source, hand: Hand) -> Gates:
+    """The right-handed form is the adjoint of the adjoint's left-handed form."""
+    return source.middle if hand == "left" else inverse(source.middle)
+
+
 def _framed(source: Source, lists: tuple[Gates, Gates], is_forward: bool) -> Rewrite:
     """The rewrite of the whole source, in which each gate of the outer layers is a block."""
     first, last = source.first.copy(), source.last.copy()
@@ -132,6 +148,17 @@ def _pieces(gates: Gates, longest: int) -> list[Gates]:
     total = lengths.max(initial=0)
     count = max(1, int(np.ceil(total / longest)))
     return np.split(gates, np.searchsorted(lengths, total * np.arange(1, count) / count))
+
+
+def _sections(
+    pieces: list[Gates], qubits: int, pull: Callable[[Gates, int], Gadgets]
+) -> Iterator[tuple[Gates, Gadgets]]:
+    for piece in pieces:
+        gadgets = pull(piece, qubits)
+        if gadgets.weights().sum() > max(_MOST_WEIGHT, _MOST_MEAN_WEIGHT * len(piece)):
+            yield from _sections(np.array_split(piece, 2), qubits, pull)
+        else:
+            yield piece, gadgets
 
 
 def _without_leading_phases(gadgets: Gadgets, qubits: int) -> tuple[Gadgets, Gates]:

@@ -1,15 +1,16 @@
 """The global passes: try the primitives, iterate on the best result, and realize it."""
 
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 import numpy as np
 
-from ionweave.synthesis.gadget.completions import Rule
+from ionweave.ir.gates import is_pair
 from ionweave.synthesis.gadget.factoring import (
     Factored,
     Primitive,
     Source,
     factored,
+    primitives,
     reopened,
     with_less_norm,
 )
@@ -20,7 +21,7 @@ LONGEST_SECTION = 4096
 _SHORTER_SECTIONS = (512, 128, 32)
 
 # Work is counted in gates handled. By effort, no pass starts once this much is done.
-_WORK = (1_000_000, 2_000_000, 4_000_000, 24_000_000)
+_WORK = (500_000, 1_000_000, 2_000_000, 12_000_000)
 
 # A form whose gadgets weigh this many times as much as the lightest is not worth realizing.
 _HOPELESS = 4
@@ -37,16 +38,18 @@ class _Result(NamedTuple):
 def synthesize(task: Task, effort: int, seed: int) -> Candidate:
     """Each effort first does all that the one below does, so its result is never worse."""
     search, source = _Search(task), Source(task.gates)
-    rules: tuple[Rule, ...] = get_args(Rule)
-    starts = search.first_results(source, [Primitive("left", r, LONGEST_SECTION) for r in rules])
+    starts = search.first_results(source, primitives(source, task.qubits, "left", LONGEST_SECTION))
     if effort >= 1:
         search.limit = _WORK[1]
-        starts += search.results(source, [Primitive("right", r, LONGEST_SECTION) for r in rules])
+        starts += search.results(source, primitives(source, task.qubits, "right", LONGEST_SECTION))
     if effort >= 2:
         search.limit = _WORK[2]
-        best = search.best().primitive
-        starts += search.results(source, [best._replace(longest=n) for n in _SHORTER_SECTIONS])
-        search.iterate(search.best())
+        best, pairs = search.best(), np.count_nonzero(is_pair(task.gates))
+        shorter = [best.primitive._replace(longest=n) for n in _SHORTER_SECTIONS if n < pairs]
+        cut = sorted(search.results(source, shorter), key=_ranking)
+        for start in sorted([best, *cut[:1]], key=_ranking):
+            search.iterate(start)
+        starts += cut
     if effort >= 3:
         search.limit = _WORK[3]
         for start in starts:
@@ -72,17 +75,17 @@ class _Search:
     def best(self) -> _Result:
         return self._best[0]
 
-    def first_results(self, source: Source, primitives: list[Primitive]) -> list[_Result]:
+    def first_results(self, source: Source, wanted: list[Primitive]) -> list[_Result]:
         """Unlike `results`, these are found at any size. Only norm reduction may be left out."""
-        forms = [factored(source, self.task, primitive) for primitive in primitives]
+        forms = [factored(source, self.task, primitive) for primitive in wanted]
         self._lightest = min(form.size() for form in forms)
-        pairs = zip(forms, primitives, strict=True)
+        pairs = zip(forms, wanted, strict=True)
         plain = [self._result(*pair) for pair in pairs if self._is_light(pair[0])]
         return [self.reduced(result) for result in sorted(plain, key=_ranking)]
 
-    def results(self, source: Source, primitives: list[Primitive]) -> list[_Result]:
+    def results(self, source: Source, wanted: list[Primitive]) -> list[_Result]:
         found = []
-        for primitive in primitives:
+        for primitive in wanted:
             if self._affords(len(source.middle)):
                 form = factored(source, self.task, primitive)
                 if self._is_light(form):
@@ -110,7 +113,6 @@ class _Search:
 
     def _result(self, form: Factored, primitive: Primitive) -> _Result:
         result = _Result(self.realizer.best(form), form, primitive)
-        self.work += result.realization.work
         self._best = [min([*self._best, result], key=_ranking)]
         return result
 
@@ -118,7 +120,7 @@ class _Search:
         return form.size() <= _HOPELESS * self._lightest
 
     def _affords(self, work: int) -> bool:
-        if self.work >= self.limit:
+        if self.work + self.realizer.work >= self.limit:
             return False
         self.work += work
         return True

@@ -7,27 +7,36 @@ import numpy as np
 from ionweave.algebra.frame import tableau_of
 from ionweave.ir.gates import Gates, chained, gate_list, is_pair
 from ionweave.ir.program import Parity
-from ionweave.noise.costs import rank
+from ionweave.noise.costs import rank, schedule_cost
 from ionweave.synthesis.boundary import xor_rules
 from ionweave.synthesis.clifford import synthesize_clifford
 from ionweave.synthesis.finish import finished
 from ionweave.synthesis.gadget.factoring import Factored
 from ionweave.synthesis.gadget.fanouts import Style, realized
+from ionweave.synthesis.layering import layered
+from ionweave.synthesis.narrowing import busy_qubits, narrowed, widened
 from ionweave.synthesis.rotations import pull_rotations
 from ionweave.synthesis.task import Candidate, Task
 
+# A layer on n qubits can take about n² couplings. Beyond this many in all, the CNOTs stay.
+_MOST_LAYER_ENTRIES = 1 << 24
+
+# The styles seldom differ by more than a few percent on a circuit of this size.
+_MOST_GATES_TO_RESTYLE = 200_000
+
 
 class Realization(NamedTuple):
-    """`rank` is the candidate's once it is finished, and `work` the gates handled to find it."""
+    """`rank` is the candidate's once it is finished."""
 
     candidate: Candidate
     rank: tuple[float, ...]
-    work: int
 
 
 class Realizer:
+    """`work` counts the gates handled so far."""
+
     def __init__(self, task: Task) -> None:
-        self.task = task
+        self.task, self.work = task, 0
         self._layers: dict[bytes, Gates] = {}
 
     def best(self, form: Factored) -> Realization:
@@ -39,11 +48,12 @@ class Realizer:
         readout: tuple[Parity, ...] = ()
         if task.measured is not None:
             readout, layers[-1] = xor_rules(layers[-1], task.qubits, task.measured), gate_list()
-        layers = [self._scheduled(layer) for layer in layers]
+        is_small = sum(len(busy_qubits(layer)) ** 2 for layer in layers) <= _MOST_LAYER_ENTRIES
+        layers = [self._scheduled(layer, is_small) for layer in layers]
 
         couplings = sum(int(np.count_nonzero(section.weights() > 1)) for section in form.sections)
         found: list[Realization] = []
-        fewest = work = 0
+        fewest = 0
         for style in self._styles(form):
             if found and style.ancilla == "always" and fewest <= couplings:
                 continue  # One gate for each gadget, and one more, is no gain.
@@ -52,10 +62,12 @@ class Realizer:
                 parts += [realized(section, task.qubits, style, task.hardware.clifford_only), layer]
             candidate = Candidate(chained(parts), head, readout, form.steps)
             cost = finished(candidate, task)[1]
-            fewest, work = cost.gates, work + len(candidate.body)
-            latest = Realization(candidate, rank(cost, task.objective), work)
+            fewest, self.work = cost.gates, self.work + len(candidate.body)
+            latest = Realization(candidate, rank(cost, task.objective))
             found = [min([*found, latest], key=lambda realization: realization.rank)]
-        return found[0]._replace(work=work)
+            if len(candidate.body) > _MOST_GATES_TO_RESTYLE:
+                break
+        return found[0]
 
     def _styles(self, form: Factored) -> list[Style]:
         own = [Style("never", 1), Style("never", 0)]
@@ -66,11 +78,22 @@ class Realizer:
             return own[:1]  # No stars, so no pivots to choose.
         return own + shared
 
-    def _scheduled(self, layer: Gates) -> Gates:
-        if not is_pair(layer).any():
-            return layer
+    def _scheduled(self, layer: Gates, may_synthesize: bool) -> Gates:
+        """A layer in at most four gates, unless its own CNOTs rank better."""
         task = self.task
-        frame = pull_rotations(layer, task.qubits).frame
-        if (key := frame.tobytes()) not in self._layers:
-            self._layers[key] = synthesize_clifford(tableau_of(frame), task.objective, task.noise)
-        return self._layers[key]
+        options = [layered(layer, task.qubits)]
+        if may_synthesize and is_pair(options[0]).any():
+            busy = busy_qubits(layer)
+            local = narrowed(Task(layer, task.qubits), busy)
+            frame = pull_rotations(local.gates, local.qubits).frame
+            if (key := frame.tobytes()) not in self._layers:
+                tableau = tableau_of(frame)
+                self._layers[key] = synthesize_clifford(tableau, task.objective, task.noise)
+                self.work += local.qubits**2 // 8
+            body = widened(Candidate(self._layers[key]), Task(layer, task.qubits), busy).body
+            options.append(layered(body, task.qubits, keep_groups=True))
+        costs = [
+            rank(schedule_cost(option, task.qubits, task.noise), task.objective)
+            for option in options
+        ]
+        return options[costs.index(min(costs))]
