@@ -49,6 +49,7 @@ class Limits(NamedTuple):
     qubits: int
     norm: float
     pair_rotations: bool
+    inputs: int
 
 
 def empty_draft(qubits: int, window: Window, seed: int) -> Draft:
@@ -79,6 +80,8 @@ def deal_tickets(window: Window, draft: Draft, settings: Settings) -> int:
     count = 0
     for r in range(window.size[0]):
         row = window.rows[r]
+        row["value"] *= math.exp(settings.jitter * ((draw(draft) & 255) / 128 - 1))
+        reprice(window, r)
         due = (
             _TICKETS_PER_QUBIT
             * min(row["value"] + row["pull"], 1) ** settings.focus
@@ -302,7 +305,9 @@ def force_star(window: Window, draft: Draft, settings: Settings, limits: Limits,
 
 
 @inner
-def anneal_head(window: Window, draft: Draft, settings: Settings, tickets: int, room: int) -> None:
+def anneal_head(
+    window: Window, draft: Draft, settings: Settings, limits: Limits, tickets: int, room: int
+) -> None:
     """Append edges that keep basis states so. They cost nothing and need not commute."""
     rounds = np.int64(4 * settings.sweeps * tickets / _TICKETS_PER_QUBIT)
     heat, cooling = settings.heat, settings.chill ** (1 / max(rounds, 1))
@@ -315,8 +320,9 @@ def anneal_head(window: Window, draft: Draft, settings: Settings, tickets: int, 
             ceiling = (
                 heat * _EXPONENTIALS[bits >> 24 & 255] * window.rows[r]["heat"] - settings.head
             )
-            _, axis_i, _, axis_j, _ = unpack(move)
-            if (axis_i == Z or axis_j == Z) and edge_change(window, move, ceiling) <= ceiling:
+            _, axis_i, j, axis_j, _ = unpack(move)
+            allowed = (axis_i == Z or axis_j == Z) and j < limits.inputs
+            if allowed and edge_change(window, move, ceiling) <= ceiling:
                 apply_edge(window, move)
                 draft.moves[count] = move
                 draft.counts[MOVES] += 1

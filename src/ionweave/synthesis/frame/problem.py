@@ -56,6 +56,11 @@ def problem_of(rotations: Axes, goals: Axes, homes: Ints) -> Problem:
     return Problem(_table_of(axes[every_row]), order, rows)
 
 
+def depths_of(rotations: Axes) -> Ints:
+    """The longest chain of anticommuting rotations before each."""
+    return _dependencies(rotations, _table_of(rotations), len(rotations))[2]
+
+
 def _table_of(axes: Axes) -> Words:
     by_qubit = np.ascontiguousarray(axes.T)
     return np.stack([packed(by_qubit & 1), packed(by_qubit >> 1)], axis=1)

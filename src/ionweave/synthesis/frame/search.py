@@ -116,7 +116,7 @@ def _limits(task: Task) -> Limits:
     hardware = task.hardware
     norm = math.inf if hardware.max_gate_norm is None else max(1.0, float(hardware.max_gate_norm))
     qubits = int(hardware.max_gate_qubits or task.qubits + task.ancillas)
-    return Limits(qubits, norm, not hardware.clifford_only)
+    return Limits(qubits, norm, not hardware.clifford_only, task.qubits)
 
 
 def _prices(task: Task) -> Prices:

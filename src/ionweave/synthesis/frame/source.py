@@ -10,24 +10,34 @@ from ionweave.algebra.pauli import Paulis, axes_of
 from ionweave.ir.certificate import Step
 from ionweave.ir.gates import inverse, joined
 from ionweave.synthesis.boundary import xor_rules
+from ionweave.synthesis.frame.ancillas import crowded_rotations
 from ionweave.synthesis.frame.problem import Problem, problem_of
 from ionweave.synthesis.rotations import Ints, is_clifford, pull_rotations
 from ionweave.synthesis.task import Candidate, Task
 
-# Rotations are searched this many at a time, or 16 for each qubit, so time grows linearly.
+# Rotations are searched a chunk at a time, so that time grows linearly with their number.
 _CHUNK = 4096
 
 
 class Source:
-    """`steps` lead from the original task to `task`; `seen` is what gets searched."""
+    """`steps` lead from the original task to `task`, and `seen` is what gets searched.
 
-    def __init__(self, task: Task, steps: tuple[Step, ...], backwards: bool) -> None:
+    With `ancilla_weight`, crowded rotations of that weight or more get an ancilla, and `width`
+    includes those in use. The search then has to run forwards: ancillas are known at the start.
+    """
+
+    def __init__(
+        self, task: Task, steps: tuple[Step, ...], backwards: bool = False, ancilla_weight: int = 0
+    ) -> None:
         self.task, self.steps, self.backwards = task, steps, backwards
-        self.width = task.qubits + task.ancillas
-        self.seen = _reversed(task) if backwards else task
+        self.seen, self.chunk = _reversed(task) if backwards else task, _CHUNK
+        crowded = self._crowded(ancilla_weight) if ancilla_weight else np.zeros(0, np.int64)
+        self.width = task.qubits + min(task.ancillas, len(crowded))
         self.paulis, origins, frame = pull_rotations(self.seen.gates, self.width)
         self.rotations = self.seen.gates.take(origins)
-        self.chunk = max(_CHUNK, 16 * self.width)
+        if len(crowded):
+            ancillas = task.qubits + np.arange(len(crowded)) % task.ancillas
+            self.paulis[crowded] ^= frame[2 * ancillas + 1]
         if self.seen.measured is None:
             self.goals, self._homes = frame, np.arange(len(frame)) // 2
         else:
@@ -41,13 +51,8 @@ class Source:
 
     def problem(self, rows: Ints, frame: Paulis) -> Problem:
         """Those rotations and the goals, after the Clifford with that frame."""
-        return self._problem(
-            seen_from(frame, self.paulis[rows]), seen_from(frame, self.goals), rows
-        )
-
-    def _problem(self, paulis: Paulis, goals: Paulis, rows: Ints) -> Problem:
-        found = problem_of(axes_of(paulis, self.width), axes_of(goals, self.width), self._homes)
-        return found._replace(rows=rows[found.rows])
+        paulis, goals = seen_from(frame, self.paulis[rows]), seen_from(frame, self.goals)
+        return self._problem(paulis, goals, rows)
 
     def for_task(self, found: Candidate) -> Candidate:
         """A candidate for `task`, from one for `seen`."""
@@ -59,6 +64,18 @@ class Source:
             head = everything.compress(is_clifford(everything))
         readout = xor_rules(inverse(found.head), self.width, self.task.measured or ())
         return Candidate(inverse(found.body), head, readout, self.steps)
+
+    def _problem(self, paulis: Paulis, goals: Paulis, rows: Ints) -> Problem:
+        found = problem_of(axes_of(paulis, self.width), axes_of(goals, self.width), self._homes)
+        return found._replace(rows=rows[found.rows])
+
+    def _crowded(self, least_weight: int) -> Ints:
+        qubits = self.task.qubits
+        paulis, found = pull_rotations(self.task.gates, qubits).paulis, [np.zeros(0, np.int64)]
+        for start in range(0, len(paulis), self.chunk):
+            axes = axes_of(paulis[start : start + self.chunk], qubits)
+            found.append(start + crowded_rotations(axes, least_weight))
+        return np.concatenate(found)
 
 
 def _reversed(task: Task) -> Task:

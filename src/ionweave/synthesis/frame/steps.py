@@ -79,7 +79,7 @@ def propose(
                     forced = best if stalled[state] else -1
                 if is_head:
                     room = len(draft.moves) * (part + 1) // _HEAD_ROUNDS
-                    anneal_head(window, draft, settings, tickets, room)
+                    anneal_head(window, draft, settings, limits, tickets, room)
             if not is_head:
                 if forced >= 0:
                     window.rows[forced]["value"] = _UNTOUCHABLE
