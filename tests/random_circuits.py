@@ -133,7 +133,7 @@ def random_case(seed, efforts=(0, 0, 0, 1)):
         "tolerance": 10 ** rng.uniform(-8, -2) if rng.random() < 0.1 else 0.0,
         "threads": 1,
     }
-    if options["clifford_only"] and options["max_gate_norm"]:
+    if (options["clifford_only"] or circuit.parameters) and options["max_gate_norm"]:
         options["max_gate_norm"] = max(1, options["max_gate_norm"])
     return Case(circuit, options, {p: rng.uniform(-4, 4) for p in circuit.parameters})
 

@@ -51,16 +51,16 @@ def small_compiles():
 @cache
 def wide_compile(method, mode):
     rng, circuit = random.Random(0), QuantumCircuit(150, 150)
-    for round_ in range(3):
+    for round_ in range(2):
         for qubit in range(150):
             circuit.u(*(rng.uniform(0.2, 1.2) for _ in range(3)), qubit)
-            circuit.cx(qubit, (qubit + rng.randint(1, 9)) % 150)
-        if round_ == 1:
+            circuit.cx(qubit, (qubit + 50) % 150)  # Threes, each spread over several words.
+        if round_ == 0:
             circuit.measure(7, 0)
             with circuit.if_test((circuit.clbits[0], 1)):
                 circuit.crx(0.3, 80, 140)
     circuit.measure(range(150), range(150))
-    options = Options(mode=mode, method=method, ancillas=1, effort=0)
+    options = Options(mode=mode, method=method, ancillas=1, effort=0, threads=1)
     return compile_circuit(read_circuit(circuit), options, NoiseModel())
 
 

@@ -61,7 +61,7 @@ def test_a_fault_on_one_input_alone_is_found():
 def test_parameters_are_tried_at_several_values(mode):
     a = Parameter("a")
     assert verdict(ladder(3, (a - 5).log()), mode=mode).outcome == "equal"
-    assert verdict(ladder(3, a), ladder(3, a.abs()), mode=mode).outcome == "different"
+    assert verdict(ladder(3, a + 1), ladder(3, a.abs() + 1), mode=mode).outcome == "different"
     assert "parameter 'a'" in verdict(ladder(3, a), ladder(3), mode=mode).reason
 
 
