@@ -9,10 +9,13 @@ from ionweave.noise.costs import rank
 from ionweave.noise.model import NoiseModel
 from ionweave.synthesis.finish import finished
 from ionweave.synthesis.gadget import passes, synthesize
+from ionweave.synthesis.gadget.factoring import Factored
+from ionweave.synthesis.gadget.realization import Realizer
 from ionweave.synthesis.rotations import is_clifford
 from ionweave.synthesis.task import Hardware, Task
 from tests.frontend.forms.checks import bound, cx, quantum_volume, with_symbols
 from tests.reference import random_gates, same_up_to_phase, unitary_of
+from tests.synthesis.gadget.matrices import random_gadgets
 
 OBJECTIVES = ["balanced", "gates", "error", "power"]
 
@@ -112,6 +115,22 @@ def test_cnot_layers_are_classical_in_sampling_and_at_most_four_gates_otherwise(
     gates = gate_list(cx(*rng.permutation(12)[:2]) for _ in range(300))
     assert gate_count(gates, 12, sampling=True) == 0
     assert 1 <= gate_count(gates, 12, sampling=False) <= 4
+
+
+def test_a_clifford_takes_at_most_four_gates():
+    gates = random_gates(0, 30, 1500, clifford=True)
+    options = Options(mode="unitary", method="gadget", effort=0)
+    report = compile_circuit(Circuit(30, 0, gates), options, NoiseModel()).report
+    assert report.proved
+    assert report.cost.gates <= 4
+
+
+@pytest.mark.parametrize("ancillas", [0, 1])
+def test_whole_results_keep_the_bounds(ancillas):
+    gadgets = random_gadgets(4, 9, 30, least_weight=3)
+    form = Factored((gate_list(), gate_list()), (gadgets,), ())
+    task = Task(form.middle(9), 9, ancillas=ancillas, objective="gates")
+    assert Realizer(task).best(form).cost.gates <= (31 if ancillas else 60)
 
 
 def test_generic_layers_keep_their_left_handed_count():

@@ -5,7 +5,7 @@ import rustworkx
 
 from ionweave.algebra.bits import packed, unpacked
 from ionweave.frontend.forms.turns import Floats, Ints
-from ionweave.ir.gates import QUARTER_TURN, Gates, X, Z, controlled, gate_list
+from ionweave.ir.gates import QUARTER_TURN, GateRow, Gates, X, Z, controlled, gate_list
 from ionweave.synthesis.gadget.gadgets import Gadgets, distinct_strings
 
 _LEAST_GAIN = 1e-6
@@ -22,7 +22,8 @@ def conjugated(
     Each round takes CNOTs on disjoint pairs by maximum-weight matching, until none gains.
     With `rng` the weights are shaken, which leads to another local minimum.
     """
-    table, cnots = NormTable(gadgets, qubits, clifford_only), []
+    table = NormTable(gadgets, qubits, clifford_only)
+    cnots: list[GateRow] = []
     while True:
         before = len(cnots)
         for control, target in _matching(table.gains(), rng):

@@ -7,10 +7,9 @@ their gates on a common leaf cancel or fuse into one, so a chain of M gadgets ta
 """
 
 import math
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ionweave.algebra.bits import Words, lowest_bit
 from ionweave.frontend.forms.turns import Floats, Ints
@@ -33,6 +32,9 @@ class Style(NamedTuple):
 
 # The next gadget is the one that can run soonest among this many.
 _WINDOW = 48
+
+# Numba compiles a function anew for each literal argument, unless the literal is cast.
+_int: Any = np.int64
 
 # How a gadget may run: as a plain gate, or through a pivot that is its own, any, or the ancilla.
 _PLAIN, _OWN, _ANY, _ANCILLA = range(4)
@@ -145,7 +147,7 @@ def _fusing_axis(gates: Gates, wires: Ints, leaf: int, pivot: int, meeting: int)
         return NO_AXIS
     closing = gates[wires[leaf, _CLOSING]]
     is_current = closing["axis1"] == meeting and closing["group"] > 2 * wires[pivot, _FLOOR]
-    return np.int64(closing["axis0"]) if is_current else NO_AXIS  # type: ignore[return-value]
+    return _int(closing["axis0"]) if is_current else NO_AXIS
 
 
 @inner
@@ -170,7 +172,7 @@ def _open_star(
                 gates[at]["kind"] = CONTROLLED
                 at += 1
     if quarters & 3:  # ZX = iY, and a phase under the pivot's control is a turn of the pivot.
-        _write(gates, at, wires, 2 * layer, (meeting, np.int64(NO_AXIS)), (pivot, np.int64(-1)))
+        _write(gates, at, wires, 2 * layer, (meeting, _int(NO_AXIS)), (pivot, _int(-1)))
         gates[at]["angle"] = (quarters & 3) * QUARTER_TURN
         at += 1
     return at
@@ -219,12 +221,12 @@ def _schedule(
     angles: Floats,
     caution: float,
     wires: Ints,
-    window: NDArray[np.int64],
+    window: Ints,
     gates: Gates,
 ) -> None:
     """A row of `window` is a waiting gadget and the number of earlier ones that hold it back."""
-    size = entered = at = np.int64(0)
-    none, step = np.int64(NO_AXIS), np.int64(1)
+    size = entered = at = _int(0)
+    none, step = _int(NO_AXIS), _int(1)
     for _ in range(len(table)):
         while size < len(window) and entered < len(table):
             window[size, 0] = entered

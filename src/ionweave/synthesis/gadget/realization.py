@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ionweave.algebra.frame import tableau_of
-from ionweave.ir.gates import Gates, chained, gate_list, is_pair
+from ionweave.ir.gates import Gates, chained, gate_list, is_pair, joined
 from ionweave.ir.program import Parity
-from ionweave.noise.costs import rank, schedule_cost
+from ionweave.noise.costs import Cost, rank, schedule_cost
 from ionweave.synthesis.boundary import xor_rules
 from ionweave.synthesis.clifford import synthesize_clifford
 from ionweave.synthesis.finish import finished
@@ -22,13 +22,14 @@ from ionweave.synthesis.task import Candidate, Task
 _MOST_LAYER_ENTRIES = 1 << 24
 
 # The styles seldom differ by more than a few percent on a circuit of this size.
-_MOST_GATES_TO_RESTYLE = 200_000
+_MOST_WEIGHT_TO_RESTYLE = 100_000
 
 
 class Realization(NamedTuple):
-    """`rank` is the candidate's once it is finished."""
+    """`cost` and `rank` are the candidate's once it is finished."""
 
     candidate: Candidate
+    cost: Cost
     rank: tuple[float, ...]
 
 
@@ -40,7 +41,10 @@ class Realizer:
         self._layers: dict[bytes, Gates] = {}
 
     def best(self, form: Factored) -> Realization:
-        """The outer layers are classical where the task allows; the others take gates."""
+        """The outer layers are classical where the task allows; the others take gates.
+
+        If every gadget is Clifford, all that is not classical may also run as a single layer.
+        """
         task, layers = self.task, list(form.layers)
         head = gate_list()
         if task.basis_input:
@@ -48,30 +52,37 @@ class Realizer:
         readout: tuple[Parity, ...] = ()
         if task.measured is not None:
             readout, layers[-1] = xor_rules(layers[-1], task.qubits, task.measured), gate_list()
-        is_small = sum(len(busy_qubits(layer)) ** 2 for layer in layers) <= _MOST_LAYER_ENTRIES
-        layers = [self._scheduled(layer, is_small) for layer in layers]
-
         couplings = sum(int(np.count_nonzero(section.weights() > 1)) for section in form.sections)
         found: list[Realization] = []
-        fewest = 0
+
+        def offer(body: Gates) -> None:
+            candidate = Candidate(body, head, readout, form.steps)
+            cost = finished(candidate, task)[1]
+            latest = Realization(candidate, cost, rank(cost, task.objective))
+            found[:] = [min([*found, latest], key=lambda realization: realization.rank)]
+            self.work += len(body)
+
+        if all(section.is_clifford().all() for section in form.sections):
+            offer(self._scheduled(joined([layers[0], form.middle(task.qubits), layers[-1]]), True))
+            if form.size() > task.qubits**2:  # The stars would have more couplings than that.
+                return found[0]
+
+        is_small = sum(len(busy_qubits(layer)) ** 2 for layer in layers) <= _MOST_LAYER_ENTRIES
+        layers = [self._scheduled(layer, is_small) for layer in layers]
         for style in self._styles(form):
-            if found and style.ancilla == "always" and fewest <= couplings:
+            if found and style.ancilla == "always" and found[0].cost.gates <= couplings:
                 continue  # One gate for each gadget, and one more, is no gain.
             parts = [layers[0]]
             for section, layer in zip(form.sections, layers[1:], strict=True):
                 parts += [realized(section, task.qubits, style, task.hardware.clifford_only), layer]
-            candidate = Candidate(chained(parts), head, readout, form.steps)
-            cost = finished(candidate, task)[1]
-            fewest, self.work = cost.gates, self.work + len(candidate.body)
-            latest = Realization(candidate, rank(cost, task.objective))
-            found = [min([*found, latest], key=lambda realization: realization.rank)]
-            if len(candidate.body) > _MOST_GATES_TO_RESTYLE:
-                break
+            offer(chained(parts))
         return found[0]
 
     def _styles(self, form: Factored) -> list[Style]:
         own = [Style("never", 1), Style("never", 0)]
         shared = [Style("optional", 1), Style("always")] if self.task.ancillas else []
+        if form.size() > _MOST_WEIGHT_TO_RESTYLE:
+            own, shared = own[:1], shared[1:]
         if self.task.hardware.clifford_only:
             return shared or own
         if all((section.weights() <= 2).all() for section in form.sections):
@@ -79,7 +90,7 @@ class Realizer:
         return own + shared
 
     def _scheduled(self, layer: Gates, may_synthesize: bool) -> Gates:
-        """A layer in at most four gates, unless its own CNOTs rank better."""
+        """A layer in at most four gates, unless its own gates rank better."""
         task = self.task
         options = [layered(layer, task.qubits)]
         if may_synthesize and is_pair(options[0]).any():
