@@ -74,6 +74,12 @@ def test_small_snaps_add_up():
     assert not links(crumbs, [], 1)
 
 
+def test_many_quarter_turns_written_with_twelve_digits_cost_nothing():
+    rows, ledger = [rotation((X, Z)[k % 2], 0, 1.57079632679) for k in range(20_000)], Ledger()
+    leftover_clifford(gate_list(rows), [gate_list(rows)], 1, 0, ledger)
+    assert ledger.noise < 1e-10
+
+
 @pytest.mark.parametrize("scale", 2.0 ** np.arange(-8, 16, 0.5))
 def test_crumbs_may_be_summed_in_any_way(scale):
     crumb, wall = scale * ANGLE_NOISE, [rotation(X, 0, 0.3)]

@@ -5,6 +5,7 @@ rotation merges with the newest pending one on the same Pauli if it commutes wit
 and a Clifford angle, given or merged, joins the frame.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,7 +23,7 @@ from ionweave.verify.frame import (
     z_row,
 )
 from ionweave.verify.integers import as_int
-from ionweave.verify.ledger import Ledger
+from ionweave.verify.ledger import NOISE_BUDGET, Ledger
 from ionweave.verify.pending import (
     Pending,
     bucket_of,
@@ -36,9 +37,10 @@ from ionweave.verify.pending import (
 # (fine, coarse). An angle within `fine` of a Clifford is snapped to it. One within `coarse` is too,
 # but leaves a crumb that the next rotation on its Pauli picks up, as the two lists may have summed
 # their crumbs differently. Every snap is paid for, so any pair is sound; the later ones are tried
-# if an angle sat on an edge.
+# if an angle sat on an edge, or if the snaps were so many that they cost a good part of the budget.
 SNAP_SCALES = (
     (ANGLE_NOISE, 7 * ANGLE_NOISE),
+    (ANGLE_NOISE, ANGLE_NOISE),
     (ANGLE_NOISE / 100, 3 * ANGLE_NOISE),
     (ANGLE_NOISE / 100, 41 * ANGLE_NOISE),
     (ANGLE_NOISE, 523 * ANGLE_NOISE),
@@ -107,16 +109,20 @@ def leftover_clifford(
 
     Ancillas start in 0, and `before` must not touch them. No list has fences.
     """
+    least, best, fewest_left = math.inf, None, math.inf
     for fine, coarse in SNAP_SCALES:
         frame = identity_frame(qubits + ancillas)
         capacity = sum(count_rotations(gates, fine) for gates in (before, *after))
         pending = empty_pending(capacity, z_row(range(qubits, qubits + ancillas), frame))
         snapped = run_list(pending, frame, before, -1, fine, coarse)
         snapped += sum(run_list(pending, frame, gates, 1, fine, coarse) for gates in after)
-        left = np.count_nonzero(pending.entries["live"])
-        if not left and ledger.affords(snapped / 2):
-            ledger.pay_noise(snapped / 2, "angles")
-            return frame
-    raise ProofError(
-        f"{left} rotations do not cancel" if left else f"angles differ by {snapped:.2g}"
-    )
+        left = int(np.count_nonzero(pending.entries["live"]))
+        fewest_left = min(fewest_left, left)
+        if not left and snapped / 2 < least:
+            least, best = snapped / 2, frame
+        if least <= NOISE_BUDGET / 16:
+            break
+    if best is None:
+        raise ProofError(f"{fewest_left} rotations do not cancel")
+    ledger.pay_noise(least, "angles")
+    return best

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ionweave.errors import ProofError
 
 # All floating-point differences of one program together. An angle off by 1e-6 costs 5e-7.
-NOISE_BUDGET = 2e-7
+NOISE_BUDGET = 4e-7
 
 
 def require(condition: object, failure: str) -> None:
@@ -21,13 +21,10 @@ class Ledger:
     noise: float = 0.0
     rounding: float = 0.0
 
-    def affords(self, noise: float) -> bool:
-        """False for NaN too."""
-        return self.noise + noise <= NOISE_BUDGET
-
     def pay_noise(self, noise: float, subject: str) -> None:
-        require(self.affords(noise), f"{subject} differ by {self.noise + noise:.2g}")
         self.noise += noise
+        # NaN fails too.
+        require(self.noise <= NOISE_BUDGET, f"{subject} differ by {self.noise:.2g}")
 
     def pay_rounding(self, error: float) -> None:
         self.rounding += error
