@@ -1,4 +1,10 @@
+import os
+
 from hypothesis import HealthCheck, Phase, settings
+
+# The matrices here are small, so BLAS threads would only fight the other test processes.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 # A kernel's first call compiles it, so deadlines would only measure the cache.
 settings.register_profile(

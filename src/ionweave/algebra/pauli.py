@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.algebra.bits import Words, packed, popcount, unpacked, words_for
+from ionweave.algebra.bits import Words, popcount, unpacked, words_for
 from ionweave.kernels import inline
 
 Paulis: TypeAlias = Words
@@ -19,12 +19,6 @@ Axes: TypeAlias = NDArray[np.uint8]
 
 def identities(count: int, qubits: int) -> Paulis:
     return np.zeros((count, 2 * words_for(qubits) + 1), np.int64)
-
-
-def from_axes(axes: Axes) -> Paulis:
-    """Paulis with sign +, from a matrix with a row of axes for each."""
-    phases = (axes == 3).sum(axis=1, dtype=np.int64, keepdims=True) & 3
-    return np.hstack([packed(axes & 1), packed(axes >> 1), phases])
 
 
 def axes_of(table: Paulis, qubits: int) -> Axes:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -49,6 +49,22 @@ def rank(cost: Cost, objective: Objective) -> tuple[float, ...]:
         "power": (norm, gates, loss),
         "balanced": (gates * loss, gates, norm),
     }[objective]
+
+
+class Prices(NamedTuple):
+    """A linear stand-in for an objective's cost: for each qubit of a gate, unit of norm and gate."""
+
+    qubit: float
+    norm: float
+    gate: float
+
+
+def prices(objective: Objective, noise: NoiseModel, width: int) -> Prices:
+    if objective in ("gates", "power") or not noise.p_depol + noise.p_dephase:
+        return Prices(qubit=0.0, norm=1.0, gate=0.0)
+    if noise.dephasing == "register":
+        return Prices(qubit=0.0, norm=2 * noise.p_depol, gate=noise.p_dephase * width)
+    return Prices(qubit=noise.p_dephase, norm=2 * noise.p_depol, gate=0.0)
 
 
 def folded(thetas: Floats) -> Floats:

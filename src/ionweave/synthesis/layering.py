@@ -51,7 +51,8 @@ def layered(
 ) -> Gates:
     """Each gate in the earliest layer it can reach; with `keep_groups`, not before its group's."""
     for _ in range(_CANCELLATION_PASSES):
-        gates, cancelled = _combined(placed(gates, qubits, fences, keep_groups))
+        layers = layer_numbers(gates) if keep_groups else 0
+        gates, cancelled = combined(placed(gates, qubits, fences, layers))
         if not cancelled or keep_groups:
             break
     return gates
@@ -63,21 +64,22 @@ def layer_numbers(gates: Gates) -> Ints:
     return np.cumsum(np.diff(groups, prepend=groups[:1]) != 0)
 
 
-def placed(gates: Gates, qubits: int, fences: Sequence[Fence], keep_groups: bool) -> Placement:
+def placed(gates: Gates, qubits: int, fences: Sequence[Fence], layers: Ints | int) -> Placement:
+    """Each two-qubit gate in the earliest layer it can reach, but not before its own of `layers`."""
     starts, wires, wire_count = fence_wires(fences, qubits)
     clifford, pairs = is_clifford(gates), is_pair(gates)
     earliest = np.zeros(len(gates), np.int32)
-    if keep_groups:
-        earliest[pairs] = layer_numbers(gates)
+    earliest[pairs] = layers
     kept = np.count_nonzero(pairs | ~clifford) + len(fences) + 2 * (len(wires) + qubits)
     result, runs = np.zeros(kept, GATE), np.zeros((kept, 2), np.int32)
     state = np.zeros((wire_count, 5), np.int64)
-    gates = np.ascontiguousarray(gates)
+    gates, angles = gates.copy(), gates["angle"]
+    gates["angle"] = np.where(clifford, np.rint(angles / QUARTER_TURN) * QUARTER_TURN, angles)
     count = _place(gates, clifford, earliest, starts, wires, state, result, runs)
     return Placement(result[:count], runs[:count])
 
 
-def in_slot_order(gates: Gates) -> Gates:
+def _in_slot_order(gates: Gates) -> Gates:
     """Sort gates whose `group` is a slot."""
     return gates.take(np.argsort(2 * gates["group"] + _is_symbolic_pair(gates), kind="stable"))
 
@@ -86,7 +88,7 @@ def _is_symbolic_pair(gates: Gates) -> NDArray[np.bool_]:
     return is_pair(gates) & (gates["symbol"] != 0)
 
 
-def _combined(placement: Placement) -> tuple[Gates, bool]:
+def combined(placement: Placement) -> tuple[Gates, bool]:
     """Add up the gates that share both runs. Also says whether any sum stopped entangling."""
     gates, runs = placement
     numeric = np.flatnonzero(is_pair(gates) & (gates["symbol"] == 0))
@@ -100,7 +102,7 @@ def _combined(placement: Placement) -> tuple[Gates, bool]:
     keep[numeric] = False
     keep[holders[~local]] = True
     flips = _halves(gates.take(holders[local & (half_turns % 2 == 1)]))
-    return in_slot_order(joined([gates.compress(keep), flips])), bool(local.any())
+    return _in_slot_order(joined([gates.compress(keep), flips])), bool(local.any())
 
 
 def _halves(half_turns: Gates) -> Gates:

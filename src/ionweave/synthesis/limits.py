@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ionweave.ir.gates import Gates, is_pair, joined
 from ionweave.noise.costs import FULL_PHASE, entangling_phases
@@ -15,83 +16,91 @@ _ROUNDOFF = 1e-12
 
 
 def within_limits(scheduled: Gates, hardware: Hardware) -> Gates:
-    """The same schedule with each oversized layer spread over several."""
+    """The same schedule with each oversized layer spread over several.
+
+    With a norm limit below 1, no coupling may be unbound.
+    """
     if hardware.max_gate_qubits is None and hardware.max_gate_norm is None:
         return scheduled
-    positions = np.flatnonzero(is_pair(scheduled))
-    starts = np.flatnonzero(np.diff(layer_numbers(scheduled), prepend=-1))
-    parts, done, group = [], 0, 0
-    for start, size in zip(positions[starts], np.diff(starts, append=len(positions)), strict=True):
-        parts.append(scheduled[done:start])
+    most_qubits, most_norm = hardware.max_gate_qubits or 1 << 30, hardware.max_gate_norm or math.inf
+    positions, numbers = np.flatnonzero(is_pair(scheduled)), layer_numbers(scheduled)
+    pairs, result = scheduled.take(positions), scheduled.copy()
+    load = drive(numbers, pairs["qubit0"], pairs["qubit1"], entangling_phases(pairs))
+    oversized = (load.norms > most_norm + _ROUNDOFF) | (np.bincount(load.gates) > most_qubits)
+    oversized[numbers[pairs["symbol"] != 0]] = True  # Only `_norm_bound` holds for these.
+    result["group"][positions] = 2 * numbers
+    starts, sizes = positions[np.diff(numbers, prepend=-1) > 0], np.bincount(numbers)
+    parts, done = [], 0
+    for start, size in zip(starts[oversized], sizes[oversized], strict=True):
+        parts.append(result[done:start])
         done = start + size
-        for layer in _split(scheduled[start:done].copy(), hardware):
-            layer["group"], group = group, group + 1
+        for index, layer in enumerate(_split(result[start:done], most_qubits, most_norm)):
+            layer["group"] += index % 2
             parts.append(layer)
-    return joined([*parts, scheduled[done:]])
-
-
-def _split(layer: Gates, hardware: Hardware) -> list[Gates]:
-    """Fill one gate after another with the densest part of what is left."""
-    most_norm, result = (hardware.max_gate_norm or math.inf) + _ROUNDOFF, []
-    while len(layer):
-        order = _densest_first(layer, hardware.max_gate_qubits or 2 * len(layer))
-        count = _longest_within(layer.take(order), most_norm)
-        if count:
-            taken = np.sort(order[:count])
-            result.append(layer.take(taken))
-            layer = np.delete(layer, taken)
-        else:  # One coupling alone is too strong, so it is driven in instalments.
-            k = order[0]
-            angle = -2 * math.copysign(most_norm - _ROUNDOFF, entangling_phases(layer)[k])
-            result.append(layer[k : k + 1].copy())
-            result[-1]["angle"] = angle * FULL_PHASE
-            layer["angle"][k] -= angle * FULL_PHASE
+    result = joined([*parts, result[done:]])
+    result["group"][is_pair(result)] = layer_numbers(result)
     return result
 
 
-def _densest_first(layer: Gates, most_qubits: int) -> Ints:
+def _split(layer: Gates, most_qubits: int, most_norm: float) -> list[Gates]:
+    """Fill one gate after another with the densest part of what is left."""
+    qubits, ends = np.unique([layer["qubit0"], layer["qubit1"]], return_inverse=True)
+    ends, strengths = ends.reshape(2, -1), entangling_phases(layer) / FULL_PHASE
+    left, result = np.ones(len(layer), dtype=bool), []
+    while left.any():
+        order = _densest_first(ends, strengths, left, min(most_qubits, len(qubits)), most_norm)
+        fits, fails, trial = 0, len(order) + 1, len(order)
+        while fails - fits > 1:
+            some = order[:trial]
+            if most_norm == math.inf or (
+                _norm_bound(ends[:, some], strengths[some], layer["symbol"][some] != 0)
+                <= most_norm + _ROUNDOFF
+            ):
+                fits = trial
+            else:
+                fails = trial
+            trial = (fits + fails) // 2
+        left[order[:fits]] = False
+        result.append(layer.take(np.sort(order[: max(fits, 1)])))
+        if not fits:  # One coupling alone is too strong, so it is driven in instalments.
+            instalment = math.copysign(most_norm, strengths[order[0]])
+            result[-1]["angle"] = -2 * FULL_PHASE * instalment
+            layer["angle"][order[0]] -= result[-1]["angle"][0]
+            strengths[order[0]] -= instalment
+    return result
+
+
+def _densest_first(
+    ends: Ints, strengths: NDArray[np.float64], left: NDArray[np.bool_], size: int, most_norm: float
+) -> Ints:
     """The couplings within a greedily grown set of qubits, in the order that they join it."""
-    first, second = layer["qubit0"], layer["qubit1"]
-    degrees = np.bincount(np.concatenate([first, second]))
-    inside, links, order = np.zeros(len(degrees), dtype=bool), np.zeros(len(degrees)), []
-    for _ in range(min(most_qubits, np.count_nonzero(degrees))):
-        appeal = np.where(inside | (degrees == 0), -1, links * (len(layer) + 1) + degrees)
+    couplings = np.flatnonzero(left)
+    first, second = ends[:, couplings]
+    appeal = np.bincount(np.concatenate([first, second])).astype(float)
+    appeal[appeal == 0] = -math.inf
+    inside, order, squares = np.zeros(len(appeal), dtype=bool), [], 0.0
+    # The norm is at least the length of the vector of strengths.
+    while len(order) < size and squares <= most_norm**2 and appeal.max() > 0:
         qubit = int(appeal.argmax())
-        inside[qubit] = True
+        inside[qubit], appeal[qubit] = True, -math.inf
         touching = np.flatnonzero((first == qubit) | (second == qubit))
         partners = first[touching] + second[touching] - qubit
-        links[partners] += 1
-        order.append(touching[inside[partners]])
+        appeal[partners] += len(couplings) + 1
+        order.append(couplings[touching[inside[partners]]])
+        squares += strengths[order[-1]] @ strengths[order[-1]]
     return np.concatenate(order)
 
 
-def _longest_within(pairs: Gates, most_norm: float) -> int:
-    """The length of a long prefix that fits, by bisection."""
-    fits, fails = 0, len(pairs) + 1
-    trial = len(pairs)
-    while fails - fits > 1:
-        if most_norm == math.inf or _norm_bound(pairs[:trial]) <= most_norm:
-            fits = trial
-        else:
-            fails = trial
-        trial = (fits + fails) // 2
-    return fits
-
-
-def _norm_bound(pairs: Gates) -> float:
+def _norm_bound(ends: Ints, strengths: NDArray[np.float64], unbound: NDArray[np.bool_]) -> float:
     """The norm; with unbound angles, a bound on it whatever their values.
 
-    The norm is subadditive and a star's norm is the length of its vector of phases, so unbound
+    The norm is subadditive and a star's is the length of its vector of strengths, so unbound
     couplings are counted as stars at full strength.
     """
-    unbound = pairs["symbol"] != 0
-    numeric = pairs.compress(~unbound)
-    load = drive(
-        np.zeros(len(numeric), np.int64),
-        numeric["qubit0"],
-        numeric["qubit1"],
-        entangling_phases(numeric),
-    )
-    stars = min(np.sqrt(np.bincount(pairs[side][unbound])).sum() for side in ("qubit0", "qubit1"))
-    repeats = np.count_nonzero(unbound) - len(np.unique(pairs[["qubit0", "qubit1"]][unbound]))
-    return float(load.norms.sum() + stars + repeats)
+    qubits, places = np.unique(ends, return_inverse=True)
+    first, second = places.reshape(2, -1)
+    matrix, is_open = np.zeros((2, len(qubits), len(qubits)))
+    matrix[second, first] = strengths
+    is_open[second[unbound], first[unbound]] = 1
+    stars = min(np.sqrt(is_open.sum(axis=axis)).sum() for axis in (0, 1))
+    return float(np.abs(np.linalg.eigvalsh(matrix * (1 - is_open))).sum() / 2 + stars)

@@ -17,7 +17,7 @@ from ionweave.kernels import inline, inner
 from ionweave.synthesis.frame.moves import pack, unpack
 from ionweave.synthesis.frame.problem import axis_at, conjugate, crossing
 from ionweave.synthesis.frame.settings import Settings
-from ionweave.synthesis.frame.window import Window, reprice
+from ionweave.synthesis.frame.window import SIZE, WORK, Window, reprice
 from ionweave.synthesis.rotations import Ints
 
 MOVES, QUBITS = range(2)
@@ -78,17 +78,13 @@ def draw(draft: Draft) -> int:
 @inner
 def deal_tickets(window: Window, draft: Draft, settings: Settings) -> int:
     count = 0
-    for r in range(window.size[0]):
-        row = window.rows[r]
-        row["value"] *= math.exp(settings.jitter * ((draw(draft) & 255) / 128 - 1))
+    for r in range(window.counts[SIZE]):
+        row, bits = window.rows[r], draw(draft)
+        row["value"] *= 1 + settings.jitter * ((bits & 255) / 128 - 1)
         reprice(window, r)
-        due = (
-            _TICKETS_PER_QUBIT
-            * min(row["value"] + row["pull"], 1) ** settings.focus
-            * min(row["weight"], 11)
-        )
-        row["heat"] = min(row["value"] + row["pull"], 1) ** settings.local
-        for _ in range(np.int64(due + (draw(draft) & 255) / 256)):
+        row["heat"] = min(row["value"] + row["pull"] * row["weight"], 1)
+        due = _TICKETS_PER_QUBIT * math.sqrt(row["heat"]) * min(row["weight"] - settings.lone, 11)
+        for _ in range(np.int64(due + (bits >> 8 & 255) / 256)):
             draft.tickets[count] = r
             count += 1
     return count
@@ -100,12 +96,15 @@ def edge_change(window: Window, move: int, ceiling: float) -> float:
     i, axis_i, j, axis_j, _ = unpack(move)
     table, total = window.table, 0.0
     for rising in range(2):
-        for word in range((window.size[0] + 63) >> 6):
+        words = window.occupied[i] | window.occupied[j]
+        while words:
+            word = lowest_bit(words)
+            words &= words - 1
             at_i, at_j = crossing(table, i, axis_i, word), crossing(table, j, axis_j, word)
             changed = at_i & ~at_j & table[j, 2, word] | at_j & ~at_i & table[i, 2, word]
             both = (table[i, 0, word] | table[i, 1, word]) & (table[j, 0, word] | table[j, 1, word])
             left = changed & (both ^ -rising)
-            window.size[1] += 8 + popcount(left)
+            window.counts[WORK] += 8 + popcount(left)
             while left:
                 row = window.rows[64 * word + lowest_bit(left)]
                 left &= left - 1
@@ -120,12 +119,15 @@ def apply_edge(window: Window, move: int) -> float:
     """Conjugate the window, and return the change in the Paulis' energy."""
     i, axis_i, j, axis_j, _ = unpack(move)
     table, total = window.table, 0.0
-    for word in range((window.size[0] + 63) >> 6):
+    words = window.occupied[i] | window.occupied[j]
+    while words:
+        word = lowest_bit(words)
+        words &= words - 1
         at_i, at_j = crossing(table, i, axis_i, word), crossing(table, j, axis_j, word)
         left = at_i & ~at_j & table[j, 2, word] | at_j & ~at_i & table[i, 2, word]
         both = (table[i, 0, word] | table[i, 1, word]) & (table[j, 0, word] | table[j, 1, word])
         conjugate(table, i, axis_i, j, axis_j, word)
-        window.size[1] += 10 + 4 * popcount(left)
+        window.counts[WORK] += 10 + 4 * popcount(left)
         while left:
             bit = lowest_bit(left)
             left &= left - 1
@@ -143,6 +145,9 @@ def apply_edge(window: Window, move: int) -> float:
                 window.members[r, row["weight"]] = qubit
                 row["weight"] += 1
             reprice(window, r)
+        for qubit in (i, j):
+            held = np.int64(table[qubit, 0, word] | table[qubit, 1, word] != 0)
+            window.occupied[qubit] = window.occupied[qubit] & ~(1 << word) | held << word
     return total
 
 
@@ -246,7 +251,7 @@ def anneal_gate(
 ) -> None:
     rounds = np.int64(settings.sweeps * tickets / _TICKETS_PER_QUBIT)
     heat, cooling = settings.heat, settings.chill ** (1 / max(rounds, 1))
-    window.size[1] += 20 * rounds
+    window.counts[WORK] += 20 * rounds
     for turn in range(rounds):
         heat = heat * cooling if 8 * turn < 7 * rounds else 0.0
         bits, more = draw(draft), draw(draft)

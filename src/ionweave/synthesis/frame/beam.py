@@ -6,24 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.algebra.bits import Words, packed, unpacked
+from ionweave.noise.costs import Prices
 from ionweave.synthesis.frame.anchors import Anchors
 from ionweave.synthesis.frame.anneal import Limits, empty_draft
 from ionweave.synthesis.frame.problem import Problem
 from ionweave.synthesis.frame.settings import Settings
 from ionweave.synthesis.frame.steps import NORM, PROGRESS, USED_QUBITS, Proposals, advance, propose
-from ionweave.synthesis.frame.window import Floats, empty_window
+from ionweave.synthesis.frame.window import WORK, Floats, empty_window
 from ionweave.synthesis.rotations import Ints
 
 # A state that has run nothing for this many gates must bring a rotation to one qubit.
 _PATIENCE = 2
-
-
-class Prices(NamedTuple):
-    """What a gate spends, besides being a gate: for each of its qubits, and each unit of norm."""
-
-    qubit: float
-    norm: float
-    gate: float
 
 
 class _Level(NamedTuple):
@@ -115,7 +108,7 @@ class Beam:
 
     @property
     def work(self) -> float:
-        return float(self._window.size[1])
+        return float(self._window.counts[WORK])
 
     def unclosed_qubits(self, states: Ints) -> Ints:
         """On how many qubits the goals of each state disagree about the axis."""

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ionweave.algebra.pauli import axes_of
-from ionweave.noise.costs import Cost, rank
+from ionweave.noise.costs import Cost, Prices, prices, rank
 from ionweave.synthesis.finish import finished
 from ionweave.synthesis.frame.anneal import Limits
-from ionweave.synthesis.frame.beam import Beam, Prices
+from ionweave.synthesis.frame.beam import Beam
 from ionweave.synthesis.frame.endings import endings, localizing_head
 from ionweave.synthesis.frame.replay import Track, replayed
 from ionweave.synthesis.frame.settings import Settings
@@ -79,11 +79,11 @@ def _best(job: Job, tracks: list[Track], work: float) -> Outcome:
 
 def _measured_paths(beam: Beam, task: Task) -> Iterator[list[Ints]]:
     """The finished states that need the cheapest closing gate, at this level and the next few."""
-    prices = _prices(task)
+    price = _prices(task)
     for _ in range(1 + min(3, int(math.log2(len(beam.left))))):
         finished_states = np.flatnonzero(beam.left == 0)
         unclosed = beam.unclosed_qubits(finished_states)
-        spent = beam.spent[finished_states] + unclosed * (prices.qubit + prices.norm / 2)
+        spent = beam.spent[finished_states] + unclosed * (price.qubit + price.norm / 2)
         order = np.lexsort((spent, (unclosed > 0) & (task.objective != "error")))
         yield from (beam.path(state) for state in finished_states[order[: 1 + len(order) // 8][:3]])
         beam.keep(beam.left > 0)
@@ -120,9 +120,4 @@ def _limits(task: Task) -> Limits:
 
 
 def _prices(task: Task) -> Prices:
-    noise = task.noise
-    if task.objective in ("gates", "power") or not noise.p_depol + noise.p_dephase:
-        return Prices(qubit=0.0, norm=1.0, gate=0.0)
-    if noise.dephasing == "register":
-        return Prices(qubit=0.0, norm=2 * noise.p_depol, gate=noise.p_dephase * task.qubits)
-    return Prices(qubit=noise.p_dephase, norm=2 * noise.p_depol, gate=0.0)
+    return prices(task.objective, task.noise, task.qubits)

@@ -20,15 +20,15 @@ class Settings(NamedTuple):
     heat: float = 0.541
     chill: float = 0.0836
     sweeps: float = 8.89
-    local: float = 1.11
     evict: float = 5.76
     patience: float = 1.0
     head: float = 0.00725
     pull: float = 0.00314
     score_pull: float = 0.0143
     jitter: float = 0.1
+    lone: float = 0.6
+    stiffness: float = 1.5
     kick: float = 0.807
-    window: float = 256.0
     horizon: float = 3.88
     tail: float = 0.0277
     score_tail: float = 0.023
@@ -40,7 +40,6 @@ class Settings(NamedTuple):
     single_step: float = 0.0831
     pair_step: float = 0.714
     bonus: float = 1.28
-    focus: float = 0.49
     children: float = 5.0
 
 

@@ -38,6 +38,9 @@ ROW = np.dtype(
 # Keys are in these steps of ln(1 / value).
 _KEY_STEPS = 16
 _KEYS = 256
+_NEAR_ROWS = 256
+_MOST_ROWS = 64 * 64  # One word marks a qubit's occupied words.
+SIZE, NEAR, WORK = range(3)
 _TOO_FAR = 1 << 20
 _DISTANT = 50.0
 
@@ -52,43 +55,47 @@ class Window(NamedTuple):
     """
 
     table: Words
+    occupied: Words
     rows: NDArray[np.void]
     members: NDArray[np.int16]
     blockers: NDArray[np.int32]
     penalties: NDArray[np.float32]
     places: Ints
-    size: Ints
+    counts: Ints
 
 
 def empty_window(qubits: int, order: Order, settings: Settings) -> Window:
-    capacity = min(len(order.heights), int(settings.window) * max(1, qubits // 32) + 2 * qubits)
-    weights = np.arange(3, qubits + 3)
-    penalties = np.concatenate([[0, 0, settings.pair], 1 + settings.slope * np.log2(weights / 3)])
+    near = min(_NEAR_ROWS * max(1, qubits // 32), _MOST_ROWS // 2)
+    capacity = min(len(order.heights), near + 2 * qubits, _MOST_ROWS)
+    weights = np.arange(qubits + 3)
+    penalties = 1 + settings.slope * np.log2(np.maximum(weights, 3) / 3)
+    penalties[:3] = 0, 0, settings.pair
+    strains = np.maximum(weights - 1, 0) ** settings.stiffness
     return Window(
         np.zeros((qubits, 3, words_for(capacity)), np.int64),
+        np.zeros(qubits, np.int64),
         np.zeros(capacity, ROW),
         np.zeros((capacity, qubits), np.int16),
         np.zeros(len(order.blockers), np.int32),
-        penalties.astype(np.float32),
+        np.stack([penalties, strains], axis=1).astype(np.float32),
         np.zeros(len(order.heights) + _KEYS, np.int64),
-        np.zeros(2, np.int64),
+        np.array([0, near, 0]),
     )
 
 
 @inline
 def reprice(window: Window, r: int) -> None:
     row, penalties = window.rows[r], window.penalties
-    weight = row["weight"]
-    row["rise"] = row["value"] * (penalties[weight + 1] - penalties[weight]) + row["pull"]
-    row["fall"] = row["value"] * (penalties[weight - 1] - penalties[weight]) - row["pull"]
+    weight, value, pull = row["weight"], row["value"], row["pull"]
+    now = value * penalties[weight, 0] + pull * penalties[weight, 1]
+    row["rise"] = value * penalties[weight + 1, 0] + pull * penalties[weight + 1, 1] - now
+    row["fall"] = value * penalties[weight - 1, 0] + pull * penalties[weight - 1, 1] - now
 
 
 @inline
-def _key(order: Order, settings: Settings, source: int, depth: int, top: int) -> int:
+def _key(rates: tuple[float, float, float], depth: int, lag: int) -> int:
     """Rises along every chain, so a window never holds a Pauli without its blockers."""
-    rate = -math.log(settings.decay) * depth
-    lag = math.log(settings.urgency) * (top - order.heights[source])
-    return np.int64(_KEY_STEPS * (rate + min(lag, -math.log(settings.floor + 1e-300))))
+    return np.int64(_KEY_STEPS * (rates[0] * depth + min(rates[1] * lag, rates[2])))
 
 
 @inner
@@ -99,6 +106,7 @@ def choose(
     places, count = window.places, len(order.heights)
     for k in range(len(places)):
         places[k] = 0
+    rates = (-math.log(settings.decay), math.log(settings.urgency), -math.log(settings.floor))
     top, limit = np.int64(-1), min(_KEYS, np.int64(_KEY_STEPS * settings.horizon))
     for source in range(count):
         if pending[source >> 6] >> (source & 63) & 1:
@@ -110,34 +118,40 @@ def choose(
                 depth = max(depth, places[order.blockers[k]])
                 if depth >= _TOO_FAR:
                     break
-            key = _key(order, settings, source, depth, top) if depth < _TOO_FAR else limit
+            key = _key(rates, depth, top - order.heights[source]) if depth < _TOO_FAR else limit
             places[source] = depth + 1 if key < limit else _TOO_FAR
             if key < limit:
                 places[count + key] += 1
-    last, spare = 0, len(window.rows) - (2 * len(window.table) if count > len(window.rows) else 0)
+    last, spare = 0, window.counts[NEAR]
     while last < limit - 1 and spare > places[count + last]:
         spare -= places[count + last]
         last += 1
-    size = 0
+    size = distant = 0
     for source in range(count):
         depth, places[source] = places[source], -1
         if depth:
-            key = _key(order, settings, source, depth - 1, top) if depth < _TOO_FAR else _KEYS
+            key = _key(rates, depth - 1, top - order.heights[source]) if depth < _TOO_FAR else _KEYS
             near = key < last or (key == last and spare > 0)
             anchor = anchors[source >> 6] >> (source & 63) & 1 == 1
-            if near or anchor:
+            if (
+                near
+                or (anchor and distant < len(window.rows) - window.counts[NEAR])
+                or (anchor and count == len(window.rows))
+            ):
+                distant += not near
                 spare -= key == last
                 row, places[source] = window.rows[size], size
                 row["source"], row["anchor"], row["distant"] = source, anchor, not near
                 size += 1
-    window.size[0] = size
+    window.counts[SIZE] = size
 
 
 @inner
 def gather(window: Window, order: Order, table: Words) -> None:
     """Copy the chosen Paulis and their blockers from a state's table."""
-    rows, size, end = window.rows, window.size[0], 0
+    rows, size, end = window.rows, window.counts[SIZE], 0
     for qubit in range(len(table)):
+        window.occupied[qubit] = 0
         for word in range((size + 63) >> 6):
             window.table[qubit, 0, word] = window.table[qubit, 1, word] = 0
             window.table[qubit, 2, word] = -1
@@ -167,6 +181,7 @@ def gather(window: Window, order: Order, table: Words) -> None:
                 r = window.places[64 * word + bit]
                 window.table[qubit, 0, r >> 6] |= (x >> bit & 1) << (r & 63)
                 window.table[qubit, 1, r >> 6] |= (z >> bit & 1) << (r & 63)
+                window.occupied[qubit] |= 1 << (r >> 6)
                 if qubit != order.homes[64 * word + bit]:
                     window.members[r, rows[r]["weight"]] = qubit
                     rows[r]["weight"] += 1
@@ -176,7 +191,7 @@ def gather(window: Window, order: Order, table: Words) -> None:
 def settle(window: Window, order: Order, settings: Settings) -> None:
     """Set each depth; it is -1 for what the gate runs or leaves free to run on one qubit."""
     rows, k = window.rows, 0
-    for r in range(window.size[0]):
+    for r in range(window.counts[SIZE]):
         depth = _DISTANT if rows[r]["distant"] else 0.0
         while k < rows[r]["blockers_end"]:
             blocker = rows[window.blockers[k]]
@@ -192,14 +207,17 @@ def settle(window: Window, order: Order, settings: Settings) -> None:
 @inner
 def appraise(window: Window, order: Order, settings: Settings, worths: Floats, pairs: bool) -> int:
     """Set the values, the largest being 1, and the moves. Returns the best ready Pauli."""
-    rows, best, best_merit, largest = window.rows, 0, 0.0, 1e-300
-    for r in range(window.size[0]):
+    rows, best, best_merit, largest = window.rows, 0, 0.0, 1e-30
+    rate = math.log(settings.decay)
+    for r in range(window.counts[SIZE]):
         row = rows[r]
         row["worth"] = worths[row["source"]]
-        largest = max(largest, row["worth"] * settings.decay ** max(row["depth"], 0.0))
-    for r in range(window.size[0]):
+        nearness = 0.0 if row["distant"] else math.exp(rate * max(row["depth"], 0.0))
+        row["value"] = row["worth"] * nearness
+        largest = max(largest, row["value"])
+    for r in range(window.counts[SIZE]):
         row, is_rotation = rows[r], rows[r]["source"] < order.rotations
-        value = row["worth"] * settings.decay ** max(row["depth"], 0.0) / largest
+        value = row["value"] / largest
         row["value"], row["move"] = value + settings.tail * row["anchor"], 0
         row["pull"] = settings.pull * row["anchor"]
         reprice(window, r)
@@ -216,15 +234,15 @@ def appraise(window: Window, order: Order, settings: Settings, worths: Floats, p
 @inner
 def progress(window: Window, order: Order, settings: Settings) -> float:
     """The worth of what is done, and part of it for what is near and light."""
-    total = 0.0
-    for r in range(window.size[0]):
+    total, rate = 0.0, math.log(settings.score_decay)
+    for r in range(window.counts[SIZE]):
         row = window.rows[r]
         if row["depth"] < 0:
             total += row["worth"]
-        else:
-            lightness = 1 - window.penalties[row["weight"]] / settings.par
-            nearness = settings.score_decay ** row["depth"]
-            total += row["worth"] * settings.credit * nearness * lightness
-            total -= settings.score_tail * row["anchor"] * window.penalties[row["weight"]]
-            total -= settings.score_pull * row["anchor"] * (row["weight"] - 1)
+            continue
+        penalty, strain = window.penalties[row["weight"], 0], window.penalties[row["weight"], 1]
+        if not row["distant"]:
+            nearness = math.exp(rate * row["depth"])
+            total += row["worth"] * settings.credit * nearness * (1 - penalty / settings.par)
+        total -= row["anchor"] * (settings.score_tail * penalty + settings.score_pull * strain)
     return total
