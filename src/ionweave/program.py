@@ -189,7 +189,7 @@ def program_text(
     if kind == "stim":
         from ionweave.export.stim_text import stim_text
 
-        return stim_text(program, initial_state)
+        return iter(list(stim_text(program, initial_state)))  # Any refusal comes before output.
     noise = program.noise
     rates = {"p_dephase": float(noise.p_dephase), "p_depol": float(noise.p_depol)}
     notes = {"noise": asdict(noise) | rates}

@@ -74,6 +74,12 @@ def test_each_xor_layer_is_announced_only_if_it_is_there(command, source, tamper
     assert "ionweave decode 'my out.json' counts.json" in summary(False, True)
 
 
+def test_rounding_and_a_cut_search_are_reported(command, source):
+    tiny = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; rzz(0.002) q[0], q[1];'
+    assert "at most 0.001." in command("compile", "-", "--tolerance", 0.01, *QUICK, stdin=tiny)[1]
+    assert "cut the search short" in command("compile", source, "--time-limit", 0)[1]
+
+
 def test_a_pipe_carries_the_program_alone(command):
     flags = ("--format", "qasm", "--axis", "x", "--mode", "unitary", "--json")
     status, out, err = command("compile", "-", "-o", "-", *flags, *QUICK, stdin=TEXT)
@@ -130,6 +136,7 @@ def test_a_batch_has_a_row_for_each_file(command, source):
         ("a.qasm -o out.json --axis x", "axis"),
         ("a.qasm -o out.qasm --initial-state 1", "3 zeros and ones"),
         ("a.qasm -o out.stim", "only Clifford"),
+        ("a.qasm -o - --format stim", "only Clifford"),
         ("a.qasm b.qasm -o out.json", "need a folder"),
         ("a.qasm x/a.qasm -o out", "would be written to"),
         ("- -", "only once"),

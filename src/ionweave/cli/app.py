@@ -62,6 +62,9 @@ def _root(
 
 
 def run() -> None:
+    if sys.stdout is None or sys.stderr is None:  # The caller closed them.
+        nowhere = open(os.devnull, "w")  # noqa: SIM115
+        sys.stdout, sys.stderr = sys.stdout or nowhere, sys.stderr or nowhere
     stop_on_signals()
     gc.set_threshold(100_000)  # The default rescans Qiskit and Numba many times as they load.
     show_notices(True)
@@ -72,8 +75,7 @@ def run() -> None:
             app(prog_name="ionweave")
         finally:
             gc.freeze()  # Spares the interpreter a last, slow collection.
-            if sys.stdout:
-                sys.stdout.flush()
+            sys.stdout.flush()
     except BrokenPipeError:
         _fail(Status.BAD_INPUT)
     except Exception as error:

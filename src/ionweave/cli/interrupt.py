@@ -34,9 +34,9 @@ def _wait(receiver: socket.socket) -> None:
         with suppress(OSError):
             note("Interrupted.")
         sys.stderr = None  # The main thread may yet complain that its workers or files are gone.
-        discard_unfinished()
         if processes := sys.modules.get("multiprocessing"):
             for child in processes.active_children():
                 child.kill()
     finally:
+        discard_unfinished()
         os._exit(128 + number)
