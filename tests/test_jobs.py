@@ -1,6 +1,9 @@
 import math
 import multiprocessing
 import os
+import signal
+from contextlib import closing
+from functools import partial
 
 import pytest
 
@@ -36,6 +39,13 @@ def test_a_job_that_always_kills_its_process_is_given_up():
     assert dict(completed(os._exit, [1, 2], 2, if_lost=str)) == {0: "1", 1: "2"}
     with pytest.raises(IonweaveError, match="died"):
         list(completed(os._exit, [1, 2], 2))
+
+
+def test_a_starting_worker_ignores_ctrl_c():
+    with closing(jobs.Worker()) as worker:
+        os.kill(multiprocessing.active_children()[0].pid, signal.SIGINT)
+        worker.send(partial(abs, -3))
+        assert worker.receive() == 3
 
 
 @pytest.mark.parametrize(("count", "address"), [(0, None), (1.5, None), (2, "x"), (1, " ")])
