@@ -75,5 +75,6 @@ def test_a_known_sign_times_a_measured_pauli_is_unseen():
     assert not is_unseen(gate_list([*rows, rotation(X, 1, 0.1)]), [2], 2, [1])
 
 
-def test_a_clifford_cannot_be_dropped():
-    assert not is_unseen(gate_list([rotation(Z, 0, math.pi / 2)]), [0], 1, [0])
+def test_a_clifford_angle_is_judged_like_any_other():
+    assert is_unseen(gate_list([rotation(Z, 0, math.pi / 2)]), [0], 1, [0])
+    assert not is_unseen(gate_list([rotation(X, 0, math.pi)]), [0], 1, [0])

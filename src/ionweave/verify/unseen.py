@@ -128,6 +128,7 @@ def require_unseen(
 ) -> None:
     """`gates` has no fences, and is followed by Z measurements of `measured`."""
     gates = joined([gates, gate_list(rotation(Z, qubit, 0.0, 1) for qubit in measured)])
+    gates["symbol"][indices] = 1  # However near a Clifford, they stay out of the frame.
     frame, count = identity_frame(qubits), count_rotations(gates, ANGLE_NOISE)
     rows = np.zeros((count, frame.shape[1]), dtype=np.uint64)
     places, ranks = np.full(count, -1, dtype=np.int64), np.zeros(count, dtype=np.int64)
@@ -136,7 +137,6 @@ def require_unseen(
     is_dropped = np.zeros(len(gates), dtype=np.bool_)
     is_dropped[indices] = True
     dropped = is_dropped[places]
-    require(dropped.sum() == len(indices), "a Clifford gate was dropped")
     words = frame.shape[1] // 2
     basis = np.zeros((64 * words + 1, 2 * words), dtype=np.uint64)
     span = np.zeros((128 * words + 1, 3 * words), dtype=np.uint64)

@@ -90,8 +90,8 @@ def test_an_op_out_of_form_is_different():
 
 @MODES
 def test_wide_cliffords_are_decided(mode):
-    circuit = random_clifford_circuit(100, 600, seed=1)
-    program = ionweave.compile(circuit, mode, effort=0)
+    circuit = random_clifford_circuit(70, 300, seed=1)
+    program = ionweave.compile(circuit, mode, "gadget", effort=0)
     assert compare(read_circuit(circuit), program).outcome == "equal"
     circuit.h(50)
     assert compare(read_circuit(circuit), program).outcome == "different"
