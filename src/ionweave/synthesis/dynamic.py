@@ -9,9 +9,10 @@ from ionweave.ir.certificate import Step
 from ionweave.ir.circuit import Fence
 from ionweave.ir.gates import is_pair
 from ionweave.ir.options import Options
+from ionweave.synthesis.contest import Entry
 from ionweave.synthesis.finish import finished
 from ionweave.synthesis.narrowing import busy_qubits, narrowed, widened
-from ionweave.synthesis.portfolio import Entry, best_entry
+from ionweave.synthesis.portfolio import best_entry
 from ionweave.synthesis.segments import cut, join
 from ionweave.synthesis.simplify import rounded, simplified
 from ionweave.synthesis.task import Task

@@ -10,30 +10,23 @@ from ionweave.frontend import forms
 from ionweave.ir.certificate import Rewrite, Step
 from ionweave.ir.gates import Gates
 from ionweave.ir.options import Options
-from ionweave.noise.costs import Cost, rank, serial_cost
 from ionweave.synthesis import merge
+from ionweave.synthesis.contest import Contest, Entry
 from ionweave.synthesis.finish import finished
 from ionweave.synthesis.frame.rounds import searched
+from ionweave.synthesis.frame.slabs import slab_candidate
 from ionweave.synthesis.frame.source import Source
 from ionweave.synthesis.rotations import is_clifford
 from ionweave.synthesis.simplify import simplified
-from ionweave.synthesis.task import Candidate, Task
+from ionweave.synthesis.task import Task
 from ionweave.synthesis.workers import Workers
-
-_ROUNDOFF = 1e-9
-
-
-class Entry(NamedTuple):
-    candidate: Candidate
-    cost: Cost
-    method: str
 
 
 class _Form(NamedTuple):
     """The task written another way, and the steps that lead there."""
 
     task: Task
-    steps: tuple[Step, ...]
+    steps: tuple[Step, ...] = ()
 
     @property
     def rotations(self) -> int:
@@ -42,40 +35,44 @@ class _Form(NamedTuple):
 
 def best_entry(task: Task, options: Options, workers: Workers, share: float) -> Entry:
     """`share` is this task's part of the whole circuit's effort."""
-    if options.method == "merge" or not task.qubits:
-        return _merged(_Form(task, ()))
-    if options.method == "gadget":
-        return _gadgets(task, options.effort, options.seed)
-    serial = serial_cost(task.gates, task.qubits, task.noise)
-
-    def merit(entry: Entry) -> tuple[bool, tuple[float, ...]]:
-        is_worse = entry.cost.gates > serial.gates or entry.cost.loss > serial.loss + _ROUNDOFF
-        return is_worse and options.method == "auto", rank(entry.cost, task.objective)
-
-    best = None
-    for entry in _entries(task, options, workers, share):
-        best = entry if best is None else min(best, entry, key=merit)
-        if not best.cost.gates:
+    contest = Contest(task, share, is_open=options.method == "auto")
+    has_free_end = task.basis_input or task.measured is not None
+    if options.method == "merge" or not contest.serial.gates:
+        entries: Iterator[Entry] = iter(())
+    elif options.method == "gadget":
+        entries = _gadgets(task, options, workers)
+    elif contest.serial.gates == 1 and not has_free_end and contest.is_open:
+        entries = iter(())
+    else:
+        entries = _entries(contest, options, workers)
+    for entry in entries:
+        contest.offer(entry)
+        if not entry.cost.gates:
             break
-    return best or _merged(_Form(task, ()))  # The time ran out before any search ended.
+    # Merging is also what is left when the time runs out before any search has ended.
+    return contest.best or _merged(_Form(task))
 
 
-def _entries(task: Task, options: Options, workers: Workers, share: float) -> Iterator[Entry]:
+def _entries(contest: Contest, options: Options, workers: Workers) -> Iterator[Entry]:
     """Cheap ones first. Those of a lower effort are all among those of a higher one."""
-    is_auto, effort = options.method == "auto", options.effort
+    task, effort = contest.task, options.effort
     written = [_form(task, forms.fused)]
-    if is_auto:
-        yield _merged(_Form(task, ()))
-        yield _merged(written[0])
+    if contest.is_open:
+        yield from map(_merged, (written[0], _Form(task)))
     if effort:
-        later = (forms.resynthesized, forms.left_handed)[: 1 + is_auto]
+        later = (forms.resynthesized, forms.left_handed)[: 1 + contest.is_open]
         others = workers.run(lambda rewrite: _form(task, rewrite), later)
-        written += others[:1]
-        yield from workers.run(_merged, others if is_auto else [])
-    if effort or not is_auto or not written[0].rotations:
-        sources = _sources(written)
-        for outcomes in searched(sources, effort, options.seed, workers, share):
-            yield from (Entry(found.candidate, found.cost, "frame") for found in outcomes)
+        yield from workers.run(_merged, others if contest.is_open else [])
+        written += [form for form in others[:1] if _differ(form, written[0])]
+    if not effort and contest.is_open and written[0].rotations:
+        return
+    rounds = searched(_sources(written), effort, options.seed, contest, workers)
+    for number, outcomes in enumerate(rounds):
+        yield from (Entry(found.candidate, found.cost, "frame") for found in outcomes)
+        if number == 0 and effort:
+            yield from workers.run(lambda form: _slabs(form, contest, workers), written)
+    if effort >= 2 and contest.is_open and os.environ.get("GADGET"):
+        yield from _gadgets(task, replace(options, effort=1), workers)
 
 
 def _form(task: Task, rewrite: Callable[[Gates, int], Rewrite]) -> _Form:
@@ -84,13 +81,20 @@ def _form(task: Task, rewrite: Callable[[Gates, int], Rewrite]) -> _Form:
     return _Form(simple, (step, *steps))
 
 
+def _differ(first: _Form, second: _Form) -> bool:
+    """Whether they hold other rotations, judging by the angles."""
+    angles = [form.task.gates["angle"][~is_clifford(form.task.gates)] for form in (first, second)]
+    sizes = [np.sort(np.abs(np.sin(2 * some))) for some in angles]
+    return len(sizes[0]) != len(sizes[1]) or not np.allclose(*sizes)
+
+
 def _sources(written: list[_Form]) -> list[Source]:
-    sources = []
-    for task, steps in written:
-        sources += [Source(task, steps), Source(task, steps, backwards=True)]
-    task, steps = min(written, key=lambda form: form.rotations)
-    helped = [Source(task, steps, ancilla_weight=weight) for weight in (3, 1) if task.ancillas]
-    return sources + [source for source in helped if source.width > task.qubits]
+    sources = [Source(*form) for form in written]
+    lightest = min(written, key=lambda form: form.rotations)
+    if lightest.task.ancillas:
+        helped = (Source(*lightest, ancilla_weight=weight) for weight in (3, 1))
+        sources += [source for source in helped if source.width > lightest.task.qubits]
+    return sources + [Source(*form, backwards=True) for form in written]
 
 
 def _merged(form: _Form) -> Entry:
@@ -98,7 +102,19 @@ def _merged(form: _Form) -> Entry:
     return Entry(*finished(candidate, form.task), "merge")
 
 
-def _gadgets(task: Task, effort: int, seed: int) -> Entry:
+def _slabs(form: _Form, contest: Contest, workers: Workers) -> Entry | None:
+    most_slabs = (contest.rival() or contest.serial).gates // 3 + 1
+    found = slab_candidate(form.task, most_slabs, workers)
+    return found and Entry(*finished(replace(found, steps=form.steps), form.task), "frame")
+
+
+def _gadgets(task: Task, options: Options, workers: Workers) -> Iterator[Entry]:
     from ionweave.synthesis import gadget
 
-    return Entry(*finished(gadget.synthesize(task, effort, seed), task), "gadget")
+    for found in workers.run(
+        lambda seed: gadget.synthesize(task, options.effort, seed), [options.seed]
+    ):
+        yield Entry(*finished(found, task), "gadget")
+
+
+import os

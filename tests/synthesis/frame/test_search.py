@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ionweave.ir.gates import inverse, joined
+from ionweave.synthesis.contest import Contest
 from ionweave.synthesis.frame.search import Job, search
 from ionweave.synthesis.frame.settings import presets
 from ionweave.synthesis.frame.source import Source
@@ -20,7 +21,7 @@ def found(task, variant, chunk, seed):
     source = Source(replace(task, ancillas=2), (), **variant)
     source.chunk = chunk
     job = Job(source, presets("balanced")[0], 1 + seed % 9, seed)
-    return search(job, Workers()).candidate
+    return search(job, Contest(task, 1.0, is_open=False), Workers()).candidate
 
 
 @given(seeds, variants, st.sampled_from([6, 100]))

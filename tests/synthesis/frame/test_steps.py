@@ -33,7 +33,7 @@ def proposed(seed, limits=FREE, is_head=False, stalled=False):
     window = empty_window(QUBITS, order, SETTINGS)
     draft = empty_draft(QUBITS, window, seed)
     gates = Proposals(np.zeros((4, len(draft.moves)), int), np.zeros(4, int), np.zeros((4, 3)))
-    state = (tables, pending, 0 * pending[0], np.array([stalled]), is_head, np.ones(COUNT))
+    state = (tables, pending, np.zeros(COUNT), np.array([stalled]), is_head, np.ones(COUNT))
     propose(*state, order, SETTINGS, limits, window, draft, gates)
     before = axes_in(tables[0], COUNT), set(np.flatnonzero(unpacked(pending, COUNT)))
     tables, pending = tables.repeat(4, axis=0), pending.repeat(4, axis=0)

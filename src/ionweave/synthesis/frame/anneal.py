@@ -23,7 +23,11 @@ from ionweave.synthesis.rotations import Ints
 MOVES, QUBITS = range(2)
 
 _TICKETS_PER_QUBIT = 2.0
-_MOST_EVICTED = 64
+_IDLE_TICKETS = 0.4  # What weight 1 gets, in qubits: a move may yet make it heavy.
+_JITTER = 0.1  # Values vary by this much, which breaks ties differently for each state.
+_MOST_EVICTED = 5
+_CHILL = 0.11  # The last temperature over the first.
+_HEAD_EDGE_COST = 0.006
 _EXPONENTIALS = -np.log((np.arange(256) + 0.5) / 256)
 
 
@@ -76,14 +80,16 @@ def draw(draft: Draft) -> int:
 
 
 @inner
-def deal_tickets(window: Window, draft: Draft, settings: Settings) -> int:
+def deal_tickets(window: Window, draft: Draft) -> int:
     count = 0
     for r in range(window.counts[SIZE]):
         row, bits = window.rows[r], draw(draft)
-        row["value"] *= 1 + settings.jitter * ((bits & 255) / 128 - 1)
+        row["value"] *= 1 + _JITTER * ((bits & 255) / 128 - 1)
         reprice(window, r)
         row["heat"] = min(row["value"] + row["pull"] * row["weight"], 1)
-        due = _TICKETS_PER_QUBIT * math.sqrt(row["heat"]) * min(row["weight"] - settings.lone, 11)
+        due = (
+            _TICKETS_PER_QUBIT * math.sqrt(row["heat"]) * min(row["weight"] - 1 + _IDLE_TICKETS, 11)
+        )
         for _ in range(np.int64(due + (bits >> 8 & 255) / 256)):
             draft.tickets[count] = r
             count += 1
@@ -229,12 +235,12 @@ def _lightening_edge(window: Window, draft: Draft, r: int, bits: int) -> int:
 
 
 @inline
-def _queue_evictions(draft: Draft, move: int, most: float) -> int:
+def _queue_evictions(draft: Draft, move: int) -> int:
     """Queue the moves whose axes clash with this one's. Returns how many, or -1 if too many."""
     i, axis_i, j, axis_j, _ = unpack(move)
     clash_i = i if draft.degrees[i] and draft.axes[i] != axis_i else -1
     clash_j = j if draft.degrees[j] and draft.axes[j] != axis_j else -1
-    if (clash_i >= 0) * draft.degrees[i] + (clash_j >= 0) * draft.degrees[j] > most:
+    if (clash_i >= 0) * draft.degrees[i] + (clash_j >= 0) * draft.degrees[j] > _MOST_EVICTED:
         return -1
     count = 0
     for k in range(draft.counts[MOVES]):
@@ -250,7 +256,7 @@ def anneal_gate(
     window: Window, draft: Draft, settings: Settings, limits: Limits, tickets: int
 ) -> None:
     rounds = np.int64(settings.sweeps * tickets / _TICKETS_PER_QUBIT)
-    heat, cooling = settings.heat, settings.chill ** (1 / max(rounds, 1))
+    heat, cooling = settings.heat, _CHILL ** (1 / max(rounds, 1))
     window.counts[WORK] += 20 * rounds
     for turn in range(rounds):
         heat = heat * cooling if 8 * turn < 7 * rounds else 0.0
@@ -273,11 +279,7 @@ def anneal_gate(
         if (draft.degrees[i] and draft.axes[i] != axis_i) or (
             draft.degrees[j] and draft.axes[j] != axis_j
         ):
-            queued = (
-                _queue_evictions(draft, move, settings.evict)
-                if bits >> 32 & 255 < 256 * settings.kick
-                else -1
-            )
+            queued = _queue_evictions(draft, move)
             if queued < 0:
                 continue
         change = 0.0
@@ -315,7 +317,7 @@ def anneal_head(
 ) -> None:
     """Append edges that keep basis states so. They cost nothing and need not commute."""
     rounds = np.int64(4 * settings.sweeps * tickets / _TICKETS_PER_QUBIT)
-    heat, cooling = settings.heat, settings.chill ** (1 / max(rounds, 1))
+    heat, cooling = settings.heat, _CHILL ** (1 / max(rounds, 1))
     for _ in range(rounds):
         bits, count = draw(draft), draft.counts[MOVES]
         heat = heat * cooling if 2 * count < room else 0.0
@@ -323,7 +325,7 @@ def anneal_head(
         if window.rows[r]["weight"] > 1 and count < room:
             move = _lightening_edge(window, draft, r, draw(draft))
             ceiling = (
-                heat * _EXPONENTIALS[bits >> 24 & 255] * window.rows[r]["heat"] - settings.head
+                heat * _EXPONENTIALS[bits >> 24 & 255] * window.rows[r]["heat"] - _HEAD_EDGE_COST
             )
             _, axis_i, j, axis_j, _ = unpack(move)
             allowed = (axis_i == Z or axis_j == Z) and j < limits.inputs

@@ -15,9 +15,6 @@ from ionweave.synthesis.frame.steps import NORM, PROGRESS, USED_QUBITS, Proposal
 from ionweave.synthesis.frame.window import WORK, Floats, empty_window
 from ionweave.synthesis.rotations import Ints
 
-# A state that has run nothing for this many gates must bring a rotation to one qubit.
-_PATIENCE = 2
-
 
 class _Level(NamedTuple):
     """State k came from `parents[k]` of the level before by `moves[starts[k]:starts[k + 1]]`."""
@@ -49,12 +46,13 @@ class Beam:
         self._proposals = Proposals(moves, np.zeros(most, np.int64), np.zeros((most, 3)))
         self._singles = np.zeros(count, np.int64)
         self._aims = np.where(np.arange(count) < problem.order.rotations, 1.0, settings.aim)
+        self._homing = np.where(problem.order.homes >= 0, settings.homing, 0.0)
         self._top, self._worths = -1, self._aims
         self._gained = self._paid = 1e-300
         self._anchors = Anchors(problem.table)
         self._levels: list[_Level] = []
         self.tables, self.pending = problem.table[None].copy(), packed(np.ones((1, count), bool))
-        self.spent, self._stalls = np.zeros(1), np.zeros(1, np.int64)
+        self.spent, self._stalled = np.zeros(1), np.zeros(1, bool)
         self.left = np.array([problem.order.rotations])
 
     def start(self, free: bool) -> None:
@@ -64,7 +62,7 @@ class Beam:
         else:
             self._proposals.counts[0] = 0
             self._take(np.zeros(1, np.int64), np.zeros(1, np.int64), self.spent)
-        self._stalls[:] = 0
+        self._stalled[:] = False
 
     def step(self, is_head: bool = False) -> None:
         """Add a gate to every state, in several ways, and keep the best."""
@@ -73,10 +71,10 @@ class Beam:
         worths = self._current_worths(bits)
         each = min(len(self._proposals.counts) // len(self.tables), 64 * int(settings.children))
         proposals = Proposals(*(part[: each * len(self.tables)] for part in self._proposals))
-        stalled = self._stalls >= settings.patience
         work = (worths, order, settings, self._limits, self._window, self._draft, proposals)
         anchors = self._anchors.among(np.bitwise_or.reduce(self.pending))
-        propose(self.tables, self.pending, anchors, stalled, is_head, *work)
+        anchoring = np.maximum(unpacked(anchors[None], len(worths))[0], self._homing)
+        propose(self.tables, self.pending, anchoring, self._stalled, is_head, *work)
         figures, parents = proposals.figures, np.arange(len(proposals.counts)) // each
         price = self._prices
         paid = price.qubit * figures[:, USED_QUBITS] + price.norm * figures[:, NORM] + price.gate
@@ -94,7 +92,7 @@ class Beam:
             self._paid = 0.8 * self._paid + paid[chosen[0]]
 
     def keep(self, states: NDArray[np.bool_]) -> None:
-        for name in ("tables", "pending", "spent", "_stalls", "left"):
+        for name in ("tables", "pending", "spent", "_stalled", "left"):
             setattr(self, name, getattr(self, name)[states])
         self._alive = self._alive[states]
 
@@ -141,7 +139,7 @@ class Beam:
         self.tables, self.pending = self.tables[parents], self.pending[parents]
         advance(self.tables, self.pending, moves, counts, order, self._singles)
         left = unpacked(self.pending, order.rotations).sum(axis=1, dtype=np.int64)
-        self._stalls = np.where(left < self.left[parents], 0, self._stalls[parents] + 1)
+        self._stalled = left == self.left[parents]
         self.left, self.spent = left, spent
         listed = moves[np.arange(moves.shape[1]) < counts[:, None]]
         starts = np.concatenate([[0], np.cumsum(counts)])

@@ -45,6 +45,15 @@ def endings(track: Track, source: Source, seed: int, tries: int) -> Iterator[Can
         yield Candidate(chained(closed.parts), closed.head, readout)
 
 
+def clifford_endings(source: Source, seed: int, tries: int) -> Iterator[Candidate]:
+    """For a source without rotations."""
+    track = Track.empty(source.width)
+    if source.seen.basis_input and source.seen.measured is not None:
+        head = localizing_head(axes_of(source.goals, source.width))
+        track = Track(track.then(head).frame, head)
+    return endings(track, source, seed, tries)
+
+
 def _last_axes(gates: Gates, qubits: int) -> Axes:
     """The axes that one more gate needs in order to join the last."""
     axes, pairs = np.zeros(qubits + 1, np.uint8), np.flatnonzero(is_pair(gates))

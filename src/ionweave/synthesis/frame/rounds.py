@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ionweave.noise.costs import rank
+from ionweave.synthesis.contest import Contest
 from ionweave.synthesis.frame.search import Job, Outcome, search
 from ionweave.synthesis.frame.settings import presets, varied
 from ionweave.synthesis.frame.source import Source
@@ -30,65 +30,75 @@ _ROUNDS = (
     _Round(2, 12, 2, explores=True),
     _Round(2, 6, 6, explores=False),
     _Round(2, 4, 20, explores=False),
-    _Round(3, 32, 8, explores=True),
+    _Round(3, 32, 10, explores=True),
     _Round(3, 16, 32, explores=False),
     _Round(3, 8, 100, explores=False),
     _Round(3, 4, 300, explores=False),
 )
 
-# A unit is one narrow search, but at most this much work: about 30 ms.
+# A unit is the work of one narrow search, but no more than this: about 30 ms.
 _LARGEST_UNIT = 1e7
 
-# Below this much work a search is mostly overhead and soon exhaustive, so it gets smaller units.
-_SMALL_SEARCH = 5e5
+# At effort 2, a narrow search that is quicker than this is soon exhaustive and gets smaller units.
+_QUICK_SEARCH = 6e6
 
-# From this many rotations on, only the most promising source is searched at first.
+# What a search and each of its gates spend outside the kernels, in units of work.
+_SEARCH_OVERHEAD, _GATE_OVERHEAD = 1e6, 6e4
+
+# With more rotations than this, the first round searches only two sources.
 _MANY_ROTATIONS = 20_000
+
+# Wider beams gain less than this factor, so a method that far ahead stays ahead.
+_OUT_OF_REACH = 1.4
 
 _WIDEST = 2048
 
 
 def searched(
-    sources: Sequence[Source], effort: int, seed: int, workers: Workers, share: float
+    sources: Sequence[Source], effort: int, seed: int, contest: Contest, workers: Workers
 ) -> Iterator[list[Outcome]]:
-    """The outcomes of each round. The part of the circuit at hand has this `share` of the work."""
-    objective, rng = sources[0].task.objective, np.random.default_rng(seed)
-    rounds = [stage for stage in _ROUNDS if stage.effort <= effort]
-    progress = share / (2 + sum(stage.jobs * stage.units for stage in rounds))
+    """The outcomes of each round. The forward sources come first, the most promising in front."""
+    rng, choices = np.random.default_rng(seed), presets(contest.task.objective)
+    rounds, rival = [stage for stage in _ROUNDS if stage.effort <= effort], contest.rival()
+    progress = contest.share / (2 + sum(stage.jobs * stage.units for stage in rounds))
 
-    def run(jobs: list[Job], part: float) -> list[Outcome]:
-        shared = [job._replace(share=part / len(jobs)) for job in jobs]
-        return workers.run(lambda job: search(job, workers), shared)
+    def run(jobs: list[Job], share: float) -> list[Outcome]:
+        jobs = [job._replace(share=share / len(jobs), rival=rival) for job in jobs]
+        return workers.run(lambda job: search(job, contest, workers), jobs)
 
     def ranked(outcomes: list[Outcome]) -> list[Outcome]:
-        return sorted(outcomes, key=lambda outcome: rank(outcome.cost, objective))
+        return sorted(outcomes, key=lambda outcome: contest.merit(outcome.cost))
 
     is_large = len(sources[0].paulis) > _MANY_ROTATIONS
-    forwards = [source for source in sources if not source.backwards]
-    first = forwards[: 1 if is_large or not effort else None]
-    jobs = [Job(source, presets(objective)[0], 1, _seed(rng)) for source in first]
-    leaders = ranked(run(jobs, share if is_large else 2 * progress))
+    first = [source for source in sources if not source.backwards]
+    first = first[: 1 if not effort else 2 if is_large else None]
+    jobs = [Job(source, choices[0], 1, _seed(rng)) for source in first]
+    leaders = ranked(run(jobs, contest.share if is_large else 2 * progress))
     yield leaders
-    if not leaders or not leaders[0].cost.gates:
+    if not leaders:
         return
-    narrow = leaders[0].work
-    unit = min(narrow * min(1.0, narrow / _SMALL_SEARCH), _LARGEST_UNIT * share)
+    overhead = _SEARCH_OVERHEAD + _GATE_OVERHEAD * leaders[0].cost.gates
+    narrow = leaders[0].work + overhead
     for stage in rounds:
-        work, jobs = stage.units * unit, []
-        for index in range(min(stage.jobs, int(stage.jobs * work / max(narrow, 1)))):
+        discount = min(1.0, narrow / _QUICK_SEARCH) if stage.effort == 2 else 1.0
+        budget = stage.jobs * stage.units * min(narrow * discount, _LARGEST_UNIT * contest.share)
+        count, jobs = min(stage.jobs, int(budget / narrow)), []
+        for index in range(count):
+            parent = leaders[
+                0 if stage.explores else index % min(len(leaders), math.ceil(count / 2))
+            ]
+            source, settings = parent.job.source, parent.job.settings
             if stage.explores:
                 source = sources[(len(first) + index) % len(sources)]
-                choices = presets(objective)
-                settings, parent = choices[index // len(sources) % len(choices)], leaders[0]
-            else:
-                parent = leaders[index % min(len(leaders), math.ceil(stage.jobs / 2))]
-                source, settings = parent.job.source, parent.job.settings
+                settings = choices[index // len(sources) % len(choices)]
             settings = varied(settings, rng, 1.0 if stage.explores else 0.4)
-            width = work * parent.job.width / max(parent.work, 1)
+            width = (budget / count - overhead) * parent.job.width / max(parent.work, 1)
             jobs.append(Job(source, settings, int(np.clip(width, 1, _WIDEST)), _seed(rng)))
         outcomes = run(jobs, progress * stage.jobs * stage.units)
         leaders = ranked(outcomes + leaders)[:8]
         yield outcomes
+        if rival and contest.figure(leaders[0].cost) > _OUT_OF_REACH * contest.figure(rival):
+            return
 
 
 def _seed(rng: np.random.Generator) -> int:

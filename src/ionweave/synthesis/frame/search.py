@@ -6,18 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ionweave.algebra.pauli import axes_of
-from ionweave.noise.costs import Cost, Prices, prices, rank
+from ionweave.noise.costs import Cost, Prices, prices
+from ionweave.synthesis.contest import Contest
 from ionweave.synthesis.finish import finished
 from ionweave.synthesis.frame.anneal import Limits
 from ionweave.synthesis.frame.beam import Beam
-from ionweave.synthesis.frame.endings import endings, localizing_head
+from ionweave.synthesis.frame.endings import clifford_endings, endings
 from ionweave.synthesis.frame.replay import Track, replayed
 from ionweave.synthesis.frame.settings import Settings
 from ionweave.synthesis.frame.source import Source
 from ionweave.synthesis.rotations import Ints
 from ionweave.synthesis.task import Candidate, Task
 from ionweave.synthesis.workers import Workers
+
+# A search with this much work behind it gives up if it heads for that many times the rival's gates.
+_LONG_SEARCH, _HOPELESS = 2e8, 2.0
+
+# After the last rotation: how many gates may bring no goal nearer home, and after how many of the
+# first a general Clifford is tried.
+_PATIENCE, _EARLY_EXITS = 3, 2
 
 
 class Job(NamedTuple):
@@ -28,10 +35,11 @@ class Job(NamedTuple):
     width: int
     seed: int
     share: float = 0.0
+    rival: Cost | None = None
 
 
 class Outcome(NamedTuple):
-    """`work` counts the kernels' steps, about a nanosecond each."""
+    """`work` counts the kernels' steps, about three nanoseconds each."""
 
     candidate: Candidate
     cost: Cost
@@ -39,42 +47,44 @@ class Outcome(NamedTuple):
     work: float
 
 
-def search(job: Job, workers: Workers) -> Outcome:
-    source, task = job.source, job.source.seen
-    track, queue, work = Track.empty(source.width), np.arange(len(source.paulis)), 0.0
-    if not len(queue):
-        if task.basis_input and task.measured is not None:
-            head = localizing_head(axes_of(source.goals, source.width))
-            track = Track(track.then(head).frame, head)
-        return _best(job, [track], work)
-    problem, free = source.first_problem, task.basis_input and job.settings.head > 0
+def search(job: Job, contest: Contest, workers: Workers) -> Outcome | None:
+    """None if the search is long and on course for a far worse result than the job's rival."""
+    source, task, total = job.source, job.source.seen, len(job.source.paulis)
+    tries = 1 + min(job.width // 16, 7)
+    if not total and (task.basis_input or task.measured is not None):
+        return _best(job, contest, clifford_endings(source, job.seed, tries), 0.0)
+    track, queue, problem = Track.empty(source.width), np.arange(total), source.first_problem
+    work, gates = 0.0, 0
     while True:
         beam = Beam(problem, job.settings, job.width, _limits(task), _prices(task), job.seed)
-        beam.start(free)
+        beam.start(free=task.basis_input and len(queue) == total)
         is_last, left = len(queue) <= source.chunk, problem.order.rotations
         while beam.left.min() > (0 if is_last else source.chunk // 2):
             beam.step()
-            done, left = left - beam.left.min(), beam.left.min()
-            workers.checkpoint(job.share * done / len(source.paulis))
+            done, left, gates = left - beam.left.min(), beam.left.min(), gates + 1
+            workers.checkpoint(job.share * done / total)
+            finished_part = 1 - (len(queue) - problem.order.rotations + left) / total
+            if job.rival and work + beam.work > _LONG_SEARCH:
+                if gates > _HOPELESS * job.rival.gates * (finished_part + 0.05):
+                    return None
+        work += beam.work
         if is_last:
-            paths = _measured_paths(beam, task) if task.measured is not None else _paths(beam, task)
-            tracks = [replayed(track, source, problem, path)[0] for path in paths]
-            return _best(job, tracks, work + beam.work)
+            break
         track, rows = replayed(track, source, problem, beam.path(int(beam.left.argmin())))
-        queue, work, free = np.setdiff1d(queue, rows, assume_unique=True), work + beam.work, False
+        queue = np.setdiff1d(queue, rows, assume_unique=True)
         problem = source.problem(queue[: source.chunk], track.frame)
-
-
-def _best(job: Job, tracks: list[Track], work: float) -> Outcome:
-    source, tries = job.source, 1 + job.width // 16
-    options = [
-        finished(source.for_task(candidate), source.task)
-        for track in tracks
-        for candidate in endings(track, source, job.seed, tries)
-    ]
-    return Outcome(
-        *min(options, key=lambda found: rank(found[1], source.task.objective)), job, work
+    paths = _paths(beam) if task.measured is None else _measured_paths(beam, task)
+    tracks = (replayed(track, source, problem, path)[0] for path in paths)
+    return _best(
+        job, contest, (end for one in tracks for end in endings(one, source, job.seed, tries)), work
     )
+
+
+def _best(job: Job, contest: Contest, candidates: Iterator[Candidate], work: float) -> Outcome:
+    source = job.source
+    options = (finished(source.for_task(candidate), source.task) for candidate in candidates)
+    candidate, cost = min(options, key=lambda found: contest.merit(found[1]))
+    return Outcome(candidate, cost, job, work)
 
 
 def _measured_paths(beam: Beam, task: Task) -> Iterator[list[Ints]]:
@@ -92,24 +102,22 @@ def _measured_paths(beam: Beam, task: Task) -> Iterator[list[Ints]]:
         beam.step()
 
 
-def _paths(beam: Beam, task: Task) -> Iterator[list[Ints]]:
+def _paths(beam: Beam) -> Iterator[list[Ints]]:
     """More gates bring the goals home; a general Clifford can take over from any of them."""
-    best, waited, level = None, 0, 0
-    while waited < 3 and not (task.objective == "gates" and level > 3):
-        finished_states = np.flatnonzero(beam.left == 0)
+    fewest, path, waited, level = math.inf, None, 0, 0
+    while waited < _PATIENCE and fewest:
+        finished_states, waited = np.flatnonzero(beam.left == 0), waited + 1
         strays = beam.stray_goals(finished_states)
-        waited += 1
-        if len(strays) and (best is None or strays.min() < best[0]):
+        if len(strays) and strays.min() < 0.95 * fewest:
             state = finished_states[np.lexsort((beam.spent[finished_states], strays))[0]]
-            best, waited = (strays.min(), beam.path(state)), 0
-            if level < 2:
-                yield best[1]
-            if not best[0]:
-                break
+            fewest, path, waited = strays.min(), beam.path(state), 0
+            if level < _EARLY_EXITS:
+                yield path
+                path = None
         beam.step()
         level += 1
-    if best is not None and level - waited >= 2:
-        yield best[1]
+    if path is not None:
+        yield path
 
 
 def _limits(task: Task) -> Limits:

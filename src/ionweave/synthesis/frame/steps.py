@@ -53,7 +53,7 @@ class Proposals(NamedTuple):
 def propose(
     tables: Words,
     pending: Words,
-    anchors: Words,
+    anchoring: Floats,
     stalled: NDArray[np.bool_],
     is_head: bool,
     worths: Floats,
@@ -67,7 +67,7 @@ def propose(
     """Give each state its equal share of the proposals."""
     each = len(proposals.counts) // len(tables)
     for state in range(len(tables)):
-        choose(window, order, settings, pending[state], anchors)
+        choose(window, order, settings, pending[state], anchoring)
         gather(window, order, tables[state])
         tickets, forced = np.int64(0), np.int64(-1)
         for child in range(state * each, (state + 1) * each):
@@ -75,7 +75,7 @@ def propose(
                 if is_head or child == state * each:
                     settle(window, order, settings)
                     best = appraise(window, order, settings, worths, limits.pair_rotations)
-                    tickets = deal_tickets(window, draft, settings)
+                    tickets = deal_tickets(window, draft)
                     forced = best if stalled[state] else -1
                 if is_head:
                     room = len(draft.moves) * (part + 1) // _HEAD_ROUNDS

@@ -20,6 +20,7 @@ ROW = np.dtype(
         ("rise", np.float32),  # The change in energy if the weight goes up by one,
         ("fall", np.float32),  # and if it goes down by one.
         ("value", np.float32),  # The factor of the weight's penalty in the energy.
+        ("anchoring", np.float32),  # How strongly it is an anchor, if at all.
         ("pull", np.float32),  # An anchor's extra energy for each of its qubits.
         ("heat", np.float32),  # The factor of the temperature for moves made on its behalf.
         ("depth", np.float32),  # About how many gates away its turn is.
@@ -27,7 +28,6 @@ ROW = np.dtype(
         ("source", np.int32),  # Its number in the problem.
         ("blockers_end", np.int32),
         ("taken", np.bool_),  # Whether the gate being built runs it.
-        ("anchor", np.bool_),
         ("distant", np.bool_),  # An anchor whose blockers are not in the window.
         ("worth", np.float64),  # How much progress it is to have it done.
         ("move", np.int64),  # The move that would run it in this gate, or 0.
@@ -35,13 +35,12 @@ ROW = np.dtype(
     align=True,
 )
 
-# Keys are in these steps of ln(1 / value).
-_KEY_STEPS = 16
-_KEYS = 256
+_KEYS = 64
+_STIFFNESS = 1.5  # Above 1, so that a frame that has drifted is pulled back harder.
 _NEAR_ROWS = 256
 _MOST_ROWS = 64 * 64  # One word marks a qubit's occupied words.
-SIZE, NEAR, WORK = range(3)
-_TOO_FAR = 1 << 20
+SIZE, NEAR, FAR, WORK = range(4)
+_DONE, _TOO_FAR = -1, 1 << 20
 _DISTANT = 50.0
 
 
@@ -49,9 +48,11 @@ class Window(NamedTuple):
     """Scratch space for one search.
 
     `table` is laid out as in `problem`, with a third line for each qubit: the Paulis whose weight
-    that qubit counts for. A goal's home always counts as one. `members[r, :weight]` lists the
-    qubits of Pauli r. `penalties[w]` is the energy of weight w. `places` maps the problem's
-    Paulis to the window's, and `size` holds how many there are.
+    that qubit counts for; a goal's home always counts as one. Bit w of `occupied[q]` says that
+    word w has a Pauli on qubit q. `members[r, :weight]` lists the qubits of Pauli r, and
+    `penalties[w]` holds the penalty and the strain of weight w. `places` maps the problem's Paulis
+    to the window's. `counts` holds the window's size, its room for near Paulis and for far
+    anchors, and the work done so far.
     """
 
     table: Words
@@ -61,16 +62,19 @@ class Window(NamedTuple):
     blockers: NDArray[np.int32]
     penalties: NDArray[np.float32]
     places: Ints
+    keys: Ints
+    key_counts: Ints
     counts: Ints
 
 
 def empty_window(qubits: int, order: Order, settings: Settings) -> Window:
     near = min(_NEAR_ROWS * max(1, qubits // 32), _MOST_ROWS // 2)
-    capacity = min(len(order.heights), near + 2 * qubits, _MOST_ROWS)
+    far = min(4 * qubits, _MOST_ROWS - near)
+    capacity = min(len(order.heights), near + far)
     weights = np.arange(qubits + 3)
     penalties = 1 + settings.slope * np.log2(np.maximum(weights, 3) / 3)
     penalties[:3] = 0, 0, settings.pair
-    strains = np.maximum(weights - 1, 0) ** settings.stiffness
+    strains = np.maximum(weights - 1, 0) ** _STIFFNESS
     return Window(
         np.zeros((qubits, 3, words_for(capacity)), np.int64),
         np.zeros(qubits, np.int64),
@@ -78,8 +82,10 @@ def empty_window(qubits: int, order: Order, settings: Settings) -> Window:
         np.zeros((capacity, qubits), np.int16),
         np.zeros(len(order.blockers), np.int32),
         np.stack([penalties, strains], axis=1).astype(np.float32),
-        np.zeros(len(order.heights) + _KEYS, np.int64),
-        np.array([0, near, 0]),
+        np.zeros(len(order.heights), np.int64),
+        np.zeros(len(order.heights), np.int64),
+        np.zeros(_KEYS, np.int64),
+        np.array([0, near, far, 0]),
     )
 
 
@@ -92,57 +98,50 @@ def reprice(window: Window, r: int) -> None:
     row["fall"] = value * penalties[weight - 1, 0] + pull * penalties[weight - 1, 1] - now
 
 
-@inline
-def _key(rates: tuple[float, float, float], depth: int, lag: int) -> int:
-    """Rises along every chain, so a window never holds a Pauli without its blockers."""
-    return np.int64(_KEY_STEPS * (rates[0] * depth + min(rates[1] * lag, rates[2])))
+@inner
+def _assign_keys(window: Window, order: Order, settings: Settings, pending: Words) -> None:
+    """Give each Pauli its key, -ln of its rough value, and count the Paulis of each key.
+
+    Keys never fall along a chain, so a window cut at a key holds every blocker that it needs.
+    """
+    per_depth, per_lag = -math.log(settings.decay), math.log(settings.urgency)
+    most_lag, top = -math.log(min(settings.floor, 1.0)), 0
+    keys, depths = window.keys, window.places
+    for key in range(len(window.key_counts)):
+        window.key_counts[key] = 0
+    for r in range(len(keys)):
+        is_pending = pending[r >> 6] >> (r & 63) & 1
+        keys[r], depths[r] = _TOO_FAR if is_pending else _DONE, _TOO_FAR * is_pending
+        top = max(top, order.heights[r] * is_pending)
+    for r in range(len(keys)):
+        depth, k = 0, order.starts[r] if keys[r] != _DONE else order.starts[r + 1]
+        while k < order.starts[r + 1] and depth < _TOO_FAR:
+            depth, k = max(depth, depths[order.blockers[k]]), k + 1
+        cost = per_depth * depth + min(per_lag * (top - order.heights[r]), most_lag)
+        if keys[r] != _DONE and cost < settings.horizon:
+            keys[r], depths[r] = np.int64(_KEYS * cost / settings.horizon), depth + 1
+            window.key_counts[keys[r]] += 1
 
 
 @inner
 def choose(
-    window: Window, order: Order, settings: Settings, pending: Words, anchors: Words
+    window: Window, order: Order, settings: Settings, pending: Words, anchoring: Floats
 ) -> None:
-    """Fill `rows[:].source` and `places` with the pending Paulis that matter most."""
-    places, count = window.places, len(order.heights)
-    for k in range(len(places)):
-        places[k] = 0
-    rates = (-math.log(settings.decay), math.log(settings.urgency), -math.log(settings.floor))
-    top, limit = np.int64(-1), min(_KEYS, np.int64(_KEY_STEPS * settings.horizon))
-    for source in range(count):
-        if pending[source >> 6] >> (source & 63) & 1:
-            top = max(top, order.heights[source])
-    for source in range(count):  # First `places` holds depth + 1, and its tail a histogram.
-        if pending[source >> 6] >> (source & 63) & 1:
-            depth = np.int64(0)
-            for k in range(order.starts[source], order.starts[source + 1]):
-                depth = max(depth, places[order.blockers[k]])
-                if depth >= _TOO_FAR:
-                    break
-            key = _key(rates, depth, top - order.heights[source]) if depth < _TOO_FAR else limit
-            places[source] = depth + 1 if key < limit else _TOO_FAR
-            if key < limit:
-                places[count + key] += 1
+    """Take the pending Paulis that matter most into the window, and the anchors."""
+    _assign_keys(window, order, settings, pending)
     last, spare = 0, window.counts[NEAR]
-    while last < limit - 1 and spare > places[count + last]:
-        spare -= places[count + last]
+    while last < _KEYS - 1 and spare > window.key_counts[last]:
+        spare -= window.key_counts[last]
         last += 1
-    size = distant = 0
-    for source in range(count):
-        depth, places[source] = places[source], -1
-        if depth:
-            key = _key(rates, depth - 1, top - order.heights[source]) if depth < _TOO_FAR else _KEYS
-            near = key < last or (key == last and spare > 0)
-            anchor = anchors[source >> 6] >> (source & 63) & 1 == 1
-            if (
-                near
-                or (anchor and distant < len(window.rows) - window.counts[NEAR])
-                or (anchor and count == len(window.rows))
-            ):
-                distant += not near
-                spare -= key == last
-                row, places[source] = window.rows[size], size
-                row["source"], row["anchor"], row["distant"] = source, anchor, not near
-                size += 1
+    size, anchor_room = 0, window.counts[FAR]
+    for source in range(len(window.keys)):
+        key, window.places[source] = window.keys[source], -1
+        near = 0 <= key < last or (key == last and spare > 0)
+        if near or (key != _DONE and anchoring[source] > 0 and anchor_room > 0):
+            spare, anchor_room = spare - (key == last), anchor_room - (not near)
+            row, window.places[source] = window.rows[size], size
+            row["source"], row["anchoring"], row["distant"] = source, anchoring[source], not near
+            size += 1
     window.counts[SIZE] = size
 
 
@@ -218,8 +217,8 @@ def appraise(window: Window, order: Order, settings: Settings, worths: Floats, p
     for r in range(window.counts[SIZE]):
         row, is_rotation = rows[r], rows[r]["source"] < order.rotations
         value = row["value"] / largest
-        row["value"], row["move"] = value + settings.tail * row["anchor"], 0
-        row["pull"] = settings.pull * row["anchor"]
+        row["value"], row["move"] = value, 0
+        row["pull"] = settings.pull * row["anchoring"]
         reprice(window, r)
         if row["depth"] == 0 and is_rotation:
             if pairs and row["weight"] == 2:
@@ -244,5 +243,7 @@ def progress(window: Window, order: Order, settings: Settings) -> float:
         if not row["distant"]:
             nearness = math.exp(rate * row["depth"])
             total += row["worth"] * settings.credit * nearness * (1 - penalty / settings.par)
-        total -= row["anchor"] * (settings.score_tail * penalty + settings.score_pull * strain)
+        total -= row["anchoring"] * (
+            settings.score_penalty * penalty + settings.score_strain * strain
+        )
     return total
