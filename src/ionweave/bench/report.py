@@ -17,7 +17,7 @@ PAGE = "report.html"
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; background: white;
-       max-width: 64rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
+       max-width: 72rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
 h2 { margin: 2.2rem 0 0.5rem; font-size: 1.2rem; }
 img { max-width: 100%; margin: 0.8rem 0; }
 div { overflow-x: auto; }

@@ -68,13 +68,13 @@ def defeat_table(results: Sequence[Result], settings: Settings) -> Table:
             cells = [NONE, NONE]
             if fewest.gates < ours.gates:
                 cells[0] = f"{fewest.compiler} {fewest.gates:,}"
-            if gentlest.loss(dephasing) < 0.99 * ours.loss(dephasing):
+            if gentlest.loss(dephasing) < 0.95 * ours.loss(dephasing):
                 cells[1] = f"{gentlest.compiler} {gentlest.loss(dephasing):.3g}"
             if cells != [NONE, NONE]:
                 loss = f"{ours.loss(dephasing):.3g}"
                 rows.append([ours.circuit, mode, f"{ours.gates:,}", cells[0], loss, cells[1]])
     header = ["circuit", "mode", "auto's gates", "fewer gates", "auto's loss", "lower loss"]
-    note = "Every case in which another compiler has fewer gates, or a loss more than 1% lower."
+    note = "Every case in which another compiler has fewer gates, or a loss more than 5% lower."
     return Table("Where auto loses", header, rows, note if rows else "Nowhere in this run.")
 
 
