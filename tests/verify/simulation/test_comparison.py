@@ -90,10 +90,11 @@ def test_an_op_out_of_form_is_different():
 
 @MODES
 def test_wide_cliffords_are_decided(mode):
-    circuit = random_clifford_circuit(70, 300, seed=1)
+    circuit = QuantumCircuit(70).compose(random_clifford_circuit(68, 300, seed=1), range(68))
+    circuit.cx(50, 69)  # So that one parity is certain.
     program = ionweave.compile(circuit, mode, "gadget", effort=0)
     assert compare(read_circuit(circuit), program).outcome == "equal"
-    circuit.h(50)
+    circuit.x(69)
     assert compare(read_circuit(circuit), program).outcome == "different"
 
 
