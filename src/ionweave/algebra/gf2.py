@@ -8,10 +8,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.algebra.bits import Words, packed, unpacked
 from ionweave.kernels import kernel
 
 Bits: TypeAlias = NDArray[np.uint8]
-Words: TypeAlias = NDArray[np.uint64]
 
 
 def identity(size: int) -> Bits:
@@ -22,18 +22,6 @@ def product(left: NDArray[Any], right: NDArray[Any]) -> Bits:
     # BLAS beats bit tricks here, and float32 counts exactly up to 2**24.
     counts = left.astype(np.float32) @ right.astype(np.float32)
     return (counts.astype(np.int32) & 1).astype(np.uint8)
-
-
-def packed(matrix: NDArray[Any]) -> Words:
-    """Column c of each row as bit c % 64 of word c // 64."""
-    rows, columns = matrix.shape
-    octets = np.zeros((rows, -(-columns // 64) * 8), np.uint8)
-    octets[:, : -(-columns // 8)] = np.packbits(matrix, axis=1, bitorder="little")
-    return octets.view(np.uint64)
-
-
-def unpacked(words: Words, columns: int) -> Bits:
-    return np.unpackbits(words.view(np.uint8), axis=1, count=columns, bitorder="little")
 
 
 def row_reduce(matrix: NDArray[Any], columns: int | None = None) -> tuple[Bits, NDArray[np.int64]]:
@@ -69,7 +57,7 @@ def eliminate(words: Words, columns: int, pivots: NDArray[np.int64]) -> int:
     rows, width = words.shape
     rank = 0
     for column in range(columns):
-        word, bit = column >> 6, np.uint64(1) << np.uint64(column & 63)
+        word, bit = column >> 6, 1 << (column & 63)
         source = rank
         while source < rows and not words[source, word] & bit:
             source += 1

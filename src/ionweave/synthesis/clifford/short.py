@@ -15,7 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.algebra import gf2
-from ionweave.algebra.gf2 import Bits, Words, eliminate
+from ionweave.algebra.bits import popcount
+from ionweave.algebra.gf2 import Bits, eliminate
 from ionweave.kernels import kernel
 from ionweave.synthesis.clifford.blocks import (
     IMAGE,
@@ -187,9 +188,7 @@ def _descend(
             options = -1 if other == qubit else left[depth, other]
             if options >= 0:
                 options &= compatible[blocks[other, qubit], blocks[qubit, other], choice]
-                number, rest = 0, options
-                while rest:
-                    number, rest = number + 1, rest & (rest - 1)
+                number = popcount(options)
                 if number < fewest:
                     fewest, deciding[depth + 1] = number, other
                 if not number:
@@ -210,7 +209,7 @@ def _unsolved_columns(blocks: Blocks, choices: Ints, pivots: Ints) -> int:
     """
     size = len(blocks)
     half = (size + 63) >> 6
-    words: Words = np.zeros((size, 2 * half), np.uint64)
+    words = np.zeros((size, 2 * half), np.int64)
     for j in range(size):
         for i in range(size):
             p, q = choices[i], choices[j]
@@ -218,7 +217,7 @@ def _unsolved_columns(blocks: Blocks, choices: Ints, pivots: Ints) -> int:
             if _ROLE[q] == TURNS_TWICE and _ROLE[p] == TURNS_LATE:
                 wanted ^= PAIRING[blocks[i, j], _FIRST[q], _LAST[p]] != 0
             wanted ^= i == j and _ROLE[q] == TURNS_TWICE
-            bit = np.uint64(1) << np.uint64(i & 63)
+            bit = 1 << (i & 63)
             if PAIRING[blocks[j, i], _FIRST[p], _LAST[q]]:
                 words[j, i >> 6] |= bit
             if wanted and _ROLE[p] != STEADY:
