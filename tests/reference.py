@@ -1,7 +1,7 @@
 """Plain dense-matrix meanings of gate lists, with qubit 0 as the lowest bit."""
 
 import math
-from functools import reduce
+from functools import cache, reduce
 
 import numpy as np
 
@@ -20,15 +20,26 @@ def pauli_matrix(axes, qubits):
     return reduce(np.kron, [PAULIS[axes.get(q, 0)] for q in reversed(range(qubits))], np.eye(1))
 
 
+@cache
+def _entries(axis, qubit, qubits):
+    """Each row of a Pauli matrix has one entry: its columns, and its values."""
+    matrix = pauli_matrix({qubit: axis}, qubits)
+    return np.abs(matrix).argmax(axis=1), matrix.sum(axis=1, keepdims=True)
+
+
 def unitary_of(gates, qubits):
-    identity = np.eye(2**qubits)
-    total = identity.astype(complex)
+    def times(axis, qubit, matrix):
+        columns, values = _entries(axis, qubit, qubits)
+        return values * matrix[columns]
+
+    total = np.eye(2**qubits, dtype=complex)
     for kind, axis0, axis1, qubit0, qubit1, _, _, angle in gates.tolist():
-        p, q = pauli_matrix({qubit0: axis0}, qubits), pauli_matrix({qubit1: axis1}, qubits)
+        p, q = times(axis0, qubit0, total), times(axis1, qubit1, total)
+        both = times(axis0, qubit0, q)
         if kind == CONTROLLED:
-            total = (identity + p + q - p @ q) / 2 @ total
+            total = (total + p + q - both) / 2
         else:
-            total = (math.cos(angle / 2) * identity - 1j * math.sin(angle / 2) * p @ q) @ total
+            total = math.cos(angle / 2) * total - 1j * math.sin(angle / 2) * both
     return total
 
 

@@ -1,6 +1,7 @@
 """Bit sets in kernels: rows of 64-bit words, bit k in word k // 64.
 
-Words are signed, as Numba turns mixed signed and unsigned arithmetic into floats.
+Words are signed, as Numba turns mixed signed and unsigned arithmetic into floats. Signed
+overflow is undefined in kernels, so words are never added, subtracted or multiplied.
 """
 
 from typing import Any, TypeAlias
@@ -35,10 +36,21 @@ def _highest_bit(_: Any, word: Any) -> Any:
     return int64(int64), generate
 
 
+@intrinsic
+def _without_lowest_bit(_: Any, word: Any) -> Any:
+    """`word & word - 1`, where Numba's own subtraction would be undefined for the top bit."""
+
+    def generate(context: Any, builder: Any, _: Any, words: Any) -> Any:
+        return builder.and_(words[0], builder.sub(words[0], context.get_constant(int64, 1)))
+
+    return int64(int64), generate
+
+
 # Single machine instructions; they can be called from kernels only.
 popcount: Any = _popcount
 lowest_bit: Any = _lowest_bit
 highest_bit: Any = _highest_bit
+without_lowest_bit: Any = _without_lowest_bit
 
 
 def words_for(bits: int) -> int:

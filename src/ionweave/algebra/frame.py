@@ -4,22 +4,15 @@ The frame of a Clifford U is a Pauli table in which row 2q is U†·X_q·U and r
 what each qubit's axes mean at the input. Appending a gate to U rewrites at most four rows.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ionweave.algebra.pauli import (
     Paulis,
     anticommute,
-    axes_of,
     identities,
     multiply,
-    negative,
 )
 from ionweave.kernels import inline, kernel
-
-if TYPE_CHECKING:
-    import stim
 
 
 def identity_frame(qubits: int) -> Paulis:
@@ -69,19 +62,3 @@ def _express(frame: Paulis, table: Paulis, result: Paulis, products: Paulis) -> 
                 result[row, (generator & 1) * words + (qubit >> 6)] |= 1 << (qubit & 63)
                 multiply(products, row, frame, generator)
         result[row, 2 * words] = (table[row, 2 * words] - products[row, 2 * words]) & 3
-
-
-def tableau_of(frame: Paulis) -> "stim.Tableau":
-    """The frame's Clifford U."""
-    import stim
-
-    axes, signs = axes_of(frame, len(frame) // 2), negative(frame)
-    x, z = axes & 1 == 1, axes > 1
-    return stim.Tableau.from_numpy(
-        x2x=x[::2].copy(),
-        x2z=z[::2].copy(),
-        z2x=x[1::2].copy(),
-        z2z=z[1::2].copy(),
-        x_signs=signs[::2].copy(),
-        z_signs=signs[1::2].copy(),
-    ).inverse()

@@ -30,6 +30,7 @@ Body: TypeAlias = Callable[[], object]
 Item = TypeVar("Item")
 
 _pack = struct.Struct("=BBBiiiid").pack  # One GATE record.
+_LARGE_ANGLE = 16.0
 _RAW = np.dtype((np.void, GATE.itemsize))  # Moves many times faster than field by field.
 _WORTH_COPYING = 32  # Steps that take as long as a copy's array operations.
 _LOOP_SAMPLE = 100_000  # Steps after which a loop's total is foreseen from its rounds so far.
@@ -195,6 +196,9 @@ class Builder:
 
     def circuit(self, name: str) -> Circuit:
         gates = self._expanded()
+        # Sine and cosine reduce by the true 2π; later stages subtract the rounded one.
+        large = np.abs(gates["angle"]) > _LARGE_ANGLE
+        gates["angle"][large] = np.angle(np.exp(1j * gates["angle"][large]))
         kept = (gates["kind"] != ROTATION) | (gates["angle"] != 0) | (gates["symbol"] != 0)
         raw = gates.view(_RAW)
         scratch: dict[int, int] = {}

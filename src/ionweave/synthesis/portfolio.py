@@ -21,6 +21,10 @@ from ionweave.synthesis.simplify import simplified
 from ionweave.synthesis.task import Task
 from ionweave.synthesis.workers import Workers
 
+# At the default effort, `auto` tries the gadget method from this many two-qubit gates, below which
+# the frame search is too thorough to lose to it, up to this many gates × qubits.
+_FEWEST_GATES_FOR_GADGETS, _MOST_WORK_FOR_GADGETS = 200, 3_000_000
+
 
 class _Form(NamedTuple):
     """The task written another way, and the steps that lead there."""
@@ -36,43 +40,41 @@ class _Form(NamedTuple):
 def best_entry(task: Task, options: Options, workers: Workers, share: float) -> Entry:
     """`share` is this task's part of the whole circuit's effort."""
     contest = Contest(task, share, is_open=options.method == "auto")
-    has_free_end = task.basis_input or task.measured is not None
-    if options.method == "merge" or not contest.serial.gates:
-        entries: Iterator[Entry] = iter(())
-    elif options.method == "gadget":
-        entries = _gadgets(task, options, workers)
-    elif contest.serial.gates == 1 and not has_free_end and contest.is_open:
-        entries = iter(())
-    else:
-        entries = _entries(contest, options, workers)
-    for entry in entries:
-        contest.offer(entry)
-        if not entry.cost.gates:
-            break
+    if options.method == "gadget" and task.qubits:
+        return _gadgets(task, options.effort, options.seed, workers)
+    # One two-qubit gate is already the best there is, unless a free end can absorb it.
+    is_open_ended = task.basis_input or task.measured is not None
+    if options.method != "merge" and contest.serial.gates > (contest.is_open and not is_open_ended):
+        for entry in _entries(contest, options, workers):
+            contest.offer(entry)
+            if not entry.cost.gates:
+                break
     # Merging is also what is left when the time runs out before any search has ended.
     return contest.best or _merged(_Form(task))
 
 
 def _entries(contest: Contest, options: Options, workers: Workers) -> Iterator[Entry]:
     """Cheap ones first. Those of a lower effort are all among those of a higher one."""
-    task, effort = contest.task, options.effort
+    task, effort, is_auto = contest.task, options.effort, contest.is_open
     written = [_form(task, forms.fused)]
-    if contest.is_open:
+    if is_auto:
         yield from map(_merged, (written[0], _Form(task)))
-    if effort:
-        later = (forms.resynthesized, forms.left_handed)[: 1 + contest.is_open]
-        others = workers.run(lambda rewrite: _form(task, rewrite), later)
-        yield from workers.run(_merged, others if contest.is_open else [])
-        written += [form for form in others[:1] if _differ(form, written[0])]
-    if not effort and contest.is_open and written[0].rotations:
+    later = (forms.resynthesized, forms.left_handed)[: 1 + (is_auto and effort > 0)]
+    others = workers.run(lambda rewrite: _form(task, rewrite), later)
+    yield from workers.run(_merged, others if is_auto else [])
+    written += [form for form in others[:1] if _differ(form, written[0])]
+    if is_auto and not effort and written[0].rotations:
         return
     rounds = searched(_sources(written), effort, options.seed, contest, workers)
     for number, outcomes in enumerate(rounds):
         yield from (Entry(found.candidate, found.cost, "frame") for found in outcomes)
         if number == 0 and effort:
             yield from workers.run(lambda form: _slabs(form, contest, workers), written)
-    if effort >= 2 and contest.is_open and os.environ.get("GADGET"):
-        yield from _gadgets(task, replace(options, effort=1), workers)
+    if is_auto:
+        size = contest.serial.gates
+        suits = size >= _FEWEST_GATES_FOR_GADGETS and size * task.qubits <= _MOST_WORK_FOR_GADGETS
+        efforts = [1] * (effort >= 2 and suits) + [2] * (effort >= 3)
+        yield from workers.run(lambda each: _gadgets(task, each, options.seed, workers), efforts)
 
 
 def _form(task: Task, rewrite: Callable[[Gates, int], Rewrite]) -> _Form:
@@ -108,13 +110,7 @@ def _slabs(form: _Form, contest: Contest, workers: Workers) -> Entry | None:
     return found and Entry(*finished(replace(found, steps=form.steps), form.task), "frame")
 
 
-def _gadgets(task: Task, options: Options, workers: Workers) -> Iterator[Entry]:
+def _gadgets(task: Task, effort: int, seed: int, workers: Workers) -> Entry:
     from ionweave.synthesis import gadget
 
-    for found in workers.run(
-        lambda seed: gadget.synthesize(task, options.effort, seed), [options.seed]
-    ):
-        yield Entry(*finished(found, task), "gadget")
-
-
-import os
+    return Entry(*finished(gadget.synthesize(task, effort, seed, workers.has_time), task), "gadget")

@@ -105,13 +105,13 @@ _GATE, _OLDER, _X_SUMMARY, _Z_SUMMARY = range(4)
 @inline
 def _summarize(paulis: Paulis, row: int, entries: Ints) -> int:
     """OR the row's x words and its z words into the entry, and return the row's hash."""
-    words, mixed = paulis.shape[1] // 2, 0
+    words, mixed = paulis.shape[1] // 2, np.uint64(0)
     entries[row, _X_SUMMARY] = entries[row, _Z_SUMMARY] = 0
     for w in range(2 * words):
         entries[row, _X_SUMMARY + (w >= words)] |= paulis[row, w]
-        mixed = (mixed ^ paulis[row, w] ^ (paulis[row, w] >> 31)) * 0x2545F4914F6CDD1D
-        mixed ^= mixed >> 29
-    return mixed
+        mixed = (mixed ^ np.uint64(paulis[row, w])) * np.uint64(0x2545F4914F6CDD1D)
+        mixed ^= mixed >> np.uint64(32)
+    return np.int64(mixed * np.uint64(0x5851F42D4C957F2D) >> np.uint64(32))
 
 
 @inner

@@ -37,18 +37,18 @@ class Workers:
         if self._pool:
             self._pool.shutdown(wait=False, cancel_futures=True)
 
-    def checkpoint(self, progress: float = 0.0) -> None:
-        """Note that this share of the whole search is done; raise `OutOfTime` if it must stop."""
-        self.advance(progress)
+    def has_time(self) -> bool:
         if self._deadline is not None and time.monotonic() > self._deadline:
             self.timed_out = True
-        if self.timed_out or self._closed:
-            raise OutOfTime
+        return not (self.timed_out or self._closed)
 
-    def advance(self, progress: float) -> None:
+    def checkpoint(self, progress: float = 0.0) -> None:
+        """Note that this share of the whole search is done; raise `OutOfTime` if it must stop."""
         if self._progress and progress:
             self._done += progress
             self._progress(min(self._done, 1.0))
+        if not self.has_time():
+            raise OutOfTime
 
     def run(self, function: Callable[[Job], Result | None], jobs: Sequence[Job]) -> list[Result]:
         """The results of the jobs that finish in time and find something."""

@@ -16,9 +16,6 @@ from ionweave.algebra import gf2
 from ionweave.algebra.gf2 import Bits
 from ionweave.ir.gates import X, Y, Z
 
-# Stim deadlocks if two threads make its first NumPy call at once. Imports run one at a time.
-stim.PauliString(1).to_numpy()
-
 Blocks: TypeAlias = NDArray[np.uint8]
 Axes: TypeAlias = NDArray[np.uint8]
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.algebra.bits import lowest_bit, popcount
+from ionweave.algebra.bits import lowest_bit, popcount, without_lowest_bit
 from ionweave.ir.gates import Z
 from ionweave.kernels import inline, inner
 from ionweave.synthesis.frame.moves import pack, unpack
@@ -46,7 +46,7 @@ class Draft(NamedTuple):
     linked: NDArray[np.bool_]
     tickets: NDArray[np.int32]
     queue: Ints
-    random: Ints
+    random: NDArray[np.uint64]
 
 
 class Limits(NamedTuple):
@@ -65,18 +65,18 @@ def empty_draft(qubits: int, window: Window, seed: int) -> Draft:
         np.zeros((qubits, qubits), dtype=bool),
         np.zeros(24 * len(window.rows) + 8, np.int32),
         np.zeros(_MOST_EVICTED + 1, np.int64),
-        np.array([seed], np.int64),
+        np.array([seed], np.uint64),
     )
 
 
 @inline
 def draw(draft: Draft) -> int:
     """64 random bits: a Weyl sequence, scrambled."""
-    draft.random[0] += 0x61C8864680B583EB
+    draft.random[0] += np.uint64(0x61C8864680B583EB)  # Unsigned, as signed words must not overflow.
     bits = draft.random[0]
-    bits = (bits ^ (bits >> 32 & 0xFFFFFFFF)) * 0x2545F4914F6CDD1D
-    bits = (bits ^ (bits >> 29 & 0x7FFFFFFFF)) * 0x5851F42D4C957F2D
-    return bits ^ (bits >> 32 & 0xFFFFFFFF)
+    bits = (bits ^ bits >> np.uint64(32)) * np.uint64(0x2545F4914F6CDD1D)
+    bits = (bits ^ bits >> np.uint64(29)) * np.uint64(0x5851F42D4C957F2D)
+    return np.int64(bits ^ bits >> np.uint64(32))
 
 
 @inner
@@ -105,7 +105,7 @@ def edge_change(window: Window, move: int, ceiling: float) -> float:
         words = window.occupied[i] | window.occupied[j]
         while words:
             word = lowest_bit(words)
-            words &= words - 1
+            words = without_lowest_bit(words)
             at_i, at_j = crossing(table, i, axis_i, word), crossing(table, j, axis_j, word)
             changed = at_i & ~at_j & table[j, 2, word] | at_j & ~at_i & table[i, 2, word]
             both = (table[i, 0, word] | table[i, 1, word]) & (table[j, 0, word] | table[j, 1, word])
@@ -113,7 +113,7 @@ def edge_change(window: Window, move: int, ceiling: float) -> float:
             window.counts[WORK] += 8 + popcount(left)
             while left:
                 row = window.rows[64 * word + lowest_bit(left)]
-                left &= left - 1
+                left = without_lowest_bit(left)
                 total += row["rise"] if rising else row["fall"]
                 if rising and total > ceiling:
                     return total
@@ -128,7 +128,7 @@ def apply_edge(window: Window, move: int) -> float:
     words = window.occupied[i] | window.occupied[j]
     while words:
         word = lowest_bit(words)
-        words &= words - 1
+        words = without_lowest_bit(words)
         at_i, at_j = crossing(table, i, axis_i, word), crossing(table, j, axis_j, word)
         left = at_i & ~at_j & table[j, 2, word] | at_j & ~at_i & table[i, 2, word]
         both = (table[i, 0, word] | table[i, 1, word]) & (table[j, 0, word] | table[j, 1, word])
@@ -136,7 +136,7 @@ def apply_edge(window: Window, move: int) -> float:
         window.counts[WORK] += 10 + 4 * popcount(left)
         while left:
             bit = lowest_bit(left)
-            left &= left - 1
+            left = without_lowest_bit(left)
             r, qubit = 64 * word + bit, j if at_i >> bit & 1 else i
             row = window.rows[r]
             if both >> bit & 1:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.algebra import gf2
-from ionweave.algebra.bits import Words, lowest_bit, packed, popcount, unpacked
+from ionweave.algebra.bits import Words, lowest_bit, packed, popcount, unpacked, without_lowest_bit
 from ionweave.algebra.pauli import Axes
 from ionweave.ir.gates import Z
 from ionweave.kernels import kernel
@@ -81,7 +81,7 @@ def _thin_out(graph: Words, axes: Ints, centres: Ints, allowances: NDArray[np.fl
                 left = graph[centre, word]
                 while left:
                     bit = lowest_bit(left)
-                    left &= left - 1
+                    left = without_lowest_bit(left)
                     qubit = 64 * word + bit
                     for w in range(words):
                         others = graph[centre, w] ^ np.int64(w == word) << bit

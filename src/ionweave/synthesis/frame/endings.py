@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ionweave.algebra import gf2
-from ionweave.algebra.frame import seen_from, tableau_of
+from ionweave.algebra.frame import seen_from
 from ionweave.algebra.pauli import Axes, axes_of
 from ionweave.ir.gates import (
     QUARTER_TURN,
@@ -30,6 +30,7 @@ def endings(track: Track, source: Source, seed: int, tries: int) -> Iterator[Can
     """Ways to complete the track for `source.seen`."""
     goals, task = seen_from(track.frame, source.goals), source.seen
     if task.measured is None:
+        from ionweave.algebra.tableau import tableau_of
         from ionweave.synthesis.clifford import synthesize_clifford
 
         rest = synthesize_clifford(tableau_of(goals), task.objective, task.noise, tries)

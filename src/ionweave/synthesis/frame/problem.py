@@ -111,7 +111,7 @@ def _direct_blockers(
                 for word in range((end + 63) >> 6):
                     direct[row, word] ^= crossing(table, qubit, np.int64(axes[row, qubit]), word)
         if end & 63:
-            direct[row, end >> 6] &= (1 << (end & 63)) - 1
+            direct[row, end >> 6] &= ~(-1 << (end & 63))
         for word in range((end - 1) >> 6, -1, -1):
             left, direct[row, word] = direct[row, word] & ~closure[row, word], 0
             while left:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.algebra.bits import Words, lowest_bit
+from ionweave.algebra.bits import Words, lowest_bit, without_lowest_bit
 from ionweave.kernels import inner, kernel
 from ionweave.synthesis.frame.anneal import (
     MOVES,
@@ -133,7 +133,7 @@ def advance(
             light = _weight_one(table, word) & left[word] if left[word] else 0
             while light:
                 r = 64 * word + lowest_bit(light)
-                light &= light - 1
+                light = without_lowest_bit(light)
                 if r < order.rotations and _is_ready(order, left, r):
                     left[word] ^= 1 << (r & 63)
                     qubit = np.int64(0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.algebra.bits import Words, lowest_bit, words_for
+from ionweave.algebra.bits import Words, lowest_bit, without_lowest_bit, words_for
 from ionweave.kernels import inline, inner
 from ionweave.synthesis.frame.moves import pack
 from ionweave.synthesis.frame.problem import Order, axis_at
@@ -176,7 +176,7 @@ def gather(window: Window, order: Order, table: Words) -> None:
             left = (x | z) & chosen
             while left:
                 bit = lowest_bit(left)
-                left &= left - 1
+                left = without_lowest_bit(left)
                 r = window.places[64 * word + bit]
                 window.table[qubit, 0, r >> 6] |= (x >> bit & 1) << (r & 63)
                 window.table[qubit, 1, r >> 6] |= (z >> bit & 1) << (r & 63)

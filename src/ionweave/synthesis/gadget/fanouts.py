@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ionweave.algebra.bits import Words, lowest_bit
+from ionweave.algebra.bits import Words, lowest_bit, without_lowest_bit
 from ionweave.frontend.forms.turns import Floats, Ints
 from ionweave.ir.gates import CONTROLLED, GATE, NO_AXIS, QUARTER_TURN, Gates, X, Y, Z
 from ionweave.kernels import inline, inner, kernel
@@ -82,7 +82,7 @@ def _list_members(supports: Words, members: Ints) -> None:
             word = supports[row, w]
             while word:
                 members[count] = 64 * w + lowest_bit(word)
-                word &= word - 1
+                word = without_lowest_bit(word)
                 count += 1
 
 

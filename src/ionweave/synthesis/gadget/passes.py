@@ -1,5 +1,6 @@
 """The global passes: try the primitives, iterate on the best result, and realize it."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -35,9 +36,11 @@ class _Result(NamedTuple):
     primitive: Primitive
 
 
-def synthesize(task: Task, effort: int, seed: int) -> Candidate:
+def synthesize(
+    task: Task, effort: int, seed: int, has_time: Callable[[], bool] = lambda: True
+) -> Candidate:
     """Each effort first does all that the one below does, so its result is never worse."""
-    search, source = _Search(task), Source(task.gates)
+    search, source = _Search(task, has_time), Source(task.gates)
     starts = search.first_results(source, primitives(source, task.qubits, "left", LONGEST_SECTION))
     if effort >= 1:
         search.limit = _WORK[1]
@@ -65,8 +68,8 @@ def _ranking(result: _Result) -> tuple[float, ...]:
 
 
 class _Search:
-    def __init__(self, task: Task) -> None:
-        self.task, self.realizer = task, Realizer(task)
+    def __init__(self, task: Task, has_time: Callable[[], bool]) -> None:
+        self.task, self.realizer, self._has_time = task, Realizer(task), has_time
         self.limit, self.work = _WORK[0], 0
         self.rng: np.random.Generator | None = None
         self._best: list[_Result] = []
@@ -120,7 +123,7 @@ class _Search:
         return form.size() <= _HOPELESS * self._lightest
 
     def _affords(self, work: int) -> bool:
-        if self.work + self.realizer.work >= self.limit:
+        if self.work + self.realizer.work >= self.limit or not self._has_time():
             return False
         self.work += work
         return True

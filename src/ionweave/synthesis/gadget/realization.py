@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ionweave.algebra.frame import tableau_of
+from ionweave.algebra.tableau import tableau_of
 from ionweave.ir.gates import Gates, chained, gate_list, is_pair, joined
 from ionweave.ir.program import Parity
 from ionweave.noise.costs import Cost, rank, schedule_cost
