@@ -5,12 +5,16 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# A plain 64-bit integer. Given a narrower type or a literal, Numba would compile a callee again.
+as_int = cast(Callable[[Any], int], np.int64)
+
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class _FirstRunNotice(event.Listener):
@@ -59,9 +63,9 @@ def inner(function: Function) -> Function:
 
     Without reference counts and a Python entry point it compiles sooner and runs faster.
     """
-    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
+    return register_jitable(_nrt=False, **_OPTIONS)(function)
 
 
 def inline(function: Function) -> Function:
     """An `inner` function so small that a call would cost more than its body."""
-    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+    return register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function)

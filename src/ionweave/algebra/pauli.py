@@ -23,7 +23,7 @@ def identities(count: int, qubits: int) -> Paulis:
 
 def axes_of(table: Paulis, qubits: int) -> Axes:
     words = table.shape[1] // 2
-    return unpacked(table[:, :words], qubits) | unpacked(table[:, words:-1], qubits) << 1
+    return unpacked(table[:, :words], qubits) | unpacked(table[:, words:-1], qubits) << np.uint8(1)
 
 
 def negative(table: Paulis) -> NDArray[np.bool_]:

@@ -52,7 +52,7 @@ def rank(cost: Cost, objective: Objective) -> tuple[float, ...]:
 
 
 class Prices(NamedTuple):
-    """A linear stand-in for an objective's cost: for each qubit of a gate, unit of norm and gate."""
+    """A linear stand-in for an objective: what a gate's qubit, a unit of norm and a gate cost."""
 
     qubit: float
     norm: float

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ionweave.ir.circuit import Branch, Fence
 from ionweave.ir.gates import FENCE, QUARTER_TURN, Gates, X, Y, Z, is_pair
 from ionweave.ir.program import MQ, If, Op, SymbolicRz, U
-from ionweave.kernels import inner, kernel
+from ionweave.kernels import as_int, inner, kernel
 from ionweave.noise.costs import FULL_PHASE
 from ionweave.synthesis.fences import fence_wires
 from ionweave.synthesis.rotations import Ints
@@ -87,7 +87,7 @@ def _release(
     With an axis, a gate that is then diagonal commutes with what comes and waits on instead.
     """
     about, amount = (Y, -QUARTER_TURN) if axis == X else (X, QUARTER_TURN * (axis == Y))
-    _rotate(waiting, qubit, np.int64(about), amount)
+    _rotate(waiting, qubit, as_int(about), amount)
     w, x, y, z = waiting[qubit, 0], waiting[qubit, 1], waiting[qubit, 2], waiting[qubit, 3]
     stay, flip = math.sqrt(w * w + z * z), math.sqrt(x * x + y * y)
     if flip > _ROUNDOFF or (axis == 0 and abs(z) > _ROUNDOFF):
@@ -100,7 +100,7 @@ def _release(
         w, z, stay = 1.0, 0.0, 1.0
     waiting[qubit, 0], waiting[qubit, 3] = w / stay, z / stay
     waiting[qubit, 1] = waiting[qubit, 2] = 0.0
-    _rotate(waiting, qubit, np.int64(about), -amount)
+    _rotate(waiting, qubit, as_int(about), -amount)
     return count
 
 
@@ -117,11 +117,11 @@ def _fuse(
 ) -> int:
     """Fills each pair's folded θ, and a row of `places` (the gate it precedes, its qubit) and of
     `angles` for each U. Returns the number of Us."""
-    count, start, no_axis = np.int64(0), np.int64(0), np.int64(0)
+    count, start, no_axis = as_int(0), as_int(0), as_int(0)
     for k in range(len(gates)):
         gate, start = gates[k], start if continues[k] else k
-        axes = (np.int64(gate["axis0"]), np.int64(gate["axis1"]))
-        qubits = (np.int64(gate["qubit0"]), np.int64(gate["qubit1"]))
+        axes = (as_int(gate["axis0"]), as_int(gate["axis1"]))
+        qubits = (as_int(gate["qubit0"]), as_int(gate["qubit1"]))
         if gate["kind"] == FENCE:
             for w in range(fence_starts[qubits[0]], fence_starts[qubits[0] + 1]):
                 if wires[w] < len(waiting):
@@ -135,7 +135,7 @@ def _fuse(
             thetas[k] = math.copysign(FULL_PHASE, theta) if full else theta
             for side in range(2 if axes[1] else 1):
                 count = _release(waiting, qubits[side], axes[side], start, places, angles, count)
-                if np.int64(half_turns) & 1:
+                if as_int(half_turns) & 1:
                     _rotate(waiting, qubits[side], axes[side], math.pi)
     for qubit in range(len(waiting)):
         count = _release(waiting, qubit, no_axis, len(gates), places, angles, count)

@@ -28,7 +28,7 @@ from ionweave.ir.gates import (
     is_pair,
     joined,
 )
-from ionweave.kernels import inner, kernel
+from ionweave.kernels import as_int, inner, kernel
 from ionweave.synthesis.fences import fence_wires
 from ionweave.synthesis.rotations import Ints, is_clifford, quarter_turns
 
@@ -65,7 +65,7 @@ def layer_numbers(gates: Gates) -> Ints:
 
 
 def placed(gates: Gates, qubits: int, fences: Sequence[Fence], layers: Ints | int) -> Placement:
-    """Each two-qubit gate in the earliest layer it can reach, but not before its own of `layers`."""
+    """Each two-qubit gate in the earliest layer it can reach from its own of `layers` on."""
     starts, wires, wire_count = fence_wires(fences, qubits)
     clifford, pairs = is_clifford(gates), is_pair(gates)
     earliest = np.zeros(len(gates), np.int32)
@@ -176,7 +176,7 @@ def _place(
     result: Gates,
     runs: NDArray[np.int32],
 ) -> int:
-    count = np.int64(0)
+    count = as_int(0)
     for k in range(len(gates)):
         gate = gates[k]
         if gate["kind"] == FENCE:
@@ -196,7 +196,7 @@ def _place(
                 waiting, gate["axis0"], quarter_turns(gate["angle"])
             ]
         else:
-            _place_rotation(gates, k, np.int64(earliest[k]), state, result, runs, count)
+            _place_rotation(gates, k, as_int(earliest[k]), state, result, runs, count)
             count += 1
     for wire in range(len(state)):
         count = _flush(state, wire, result, count)

@@ -78,7 +78,8 @@ def _densest_first(
     first, second = ends[:, couplings]
     appeal = np.bincount(np.concatenate([first, second])).astype(float)
     appeal[appeal == 0] = -math.inf
-    inside, order, squares = np.zeros(len(appeal), dtype=bool), [], 0.0
+    inside, squares = np.zeros(len(appeal), dtype=bool), 0.0
+    order: list[Ints] = []
     # The norm is at least the length of the vector of strengths.
     while len(order) < size and squares <= most_norm**2 and appeal.max() > 0:
         qubit = int(appeal.argmax())
@@ -87,7 +88,7 @@ def _densest_first(
         partners = first[touching] + second[touching] - qubit
         appeal[partners] += len(couplings) + 1
         order.append(couplings[touching[inside[partners]]])
-        squares += strengths[order[-1]] @ strengths[order[-1]]
+        squares += float(np.square(strengths[order[-1]]).sum())
     return np.concatenate(order)
 
 

@@ -87,7 +87,7 @@ def _differ(first: _Form, second: _Form) -> bool:
     """Whether they hold other rotations, judging by the angles."""
     angles = [form.task.gates["angle"][~is_clifford(form.task.gates)] for form in (first, second)]
     sizes = [np.sort(np.abs(np.sin(2 * some))) for some in angles]
-    return len(sizes[0]) != len(sizes[1]) or not np.allclose(*sizes)
+    return len(sizes[0]) != len(sizes[1]) or not np.allclose(sizes[0], sizes[1])
 
 
 def _sources(written: list[_Form]) -> list[Source]:
@@ -107,7 +107,9 @@ def _merged(form: _Form) -> Entry:
 def _slabs(form: _Form, contest: Contest, workers: Workers) -> Entry | None:
     most_slabs = (contest.rival() or contest.serial).gates // 3 + 1
     found = slab_candidate(form.task, most_slabs, workers)
-    return found and Entry(*finished(replace(found, steps=form.steps), form.task), "frame")
+    if found is None:
+        return None
+    return Entry(*finished(replace(found, steps=form.steps), form.task), "frame")
 
 
 def _gadgets(task: Task, effort: int, seed: int, workers: Workers) -> Entry:

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ionweave.algebra.frame import identity_frame, multiply_by_axis, turn
 from ionweave.algebra.pauli import Paulis, anticommute, clear, identities, multiply
-from ionweave.ir.gates import ANGLE_NOISE, CONTROLLED, QUARTER_TURN, Gates
-from ionweave.kernels import inline, inner, kernel
+from ionweave.ir.gates import ANGLE_NOISE, CONTROLLED, QUARTER_TURN, ROTATION, Gates
+from ionweave.kernels import as_int, inline, inner, kernel
 
 Ints = NDArray[np.int64]
 
@@ -48,8 +48,8 @@ def merged_rotations(gates: Gates, qubits: int) -> Gates:
     the others get angle 0.
     """
     result, clifford = gates.copy(), is_clifford(gates)
-    count = len(gates) - np.count_nonzero(clifford)
-    buckets = np.full(1 << int(2 * count).bit_length(), -1, np.int64)
+    count = len(gates) - int(np.count_nonzero(clifford))
+    buckets = np.full(1 << (2 * count).bit_length(), -1, np.int64)
     entries = np.zeros((count, 4), np.int64)
     paulis = identities(count + 2, qubits)
     _merge(result, clifford, identity_frame(qubits), paulis, entries, buckets)
@@ -58,7 +58,7 @@ def merged_rotations(gates: Gates, qubits: int) -> Gates:
 
 def without_identities(gates: Gates) -> Gates:
     turns = np.rint(gates["angle"] / QUARTER_TURN) % 4
-    idle = is_clifford(gates) & (turns == 0) & (gates["kind"] == 0)
+    idle = is_clifford(gates) & (turns == 0) & (gates["kind"] == ROTATION)
     return gates.compress(~idle)
 
 
@@ -69,8 +69,8 @@ def _advance(gates: Gates, k: int, quarters: int, frame: Paulis, rows: Paulis, r
     The next row is scratch space.
     """
     gate = gates[k]
-    axes = (np.int64(gate["axis0"]), np.int64(gate["axis1"]))
-    qubits = (np.int64(gate["qubit0"]), np.int64(gate["qubit1"]))
+    axes = (as_int(gate["axis0"]), as_int(gate["axis1"]))
+    qubits = (as_int(gate["qubit0"]), as_int(gate["qubit1"]))
     for side in range(2):
         clear(rows, row + side)
         multiply_by_axis(rows, row + side, frame, axes[side], qubits[side])
@@ -87,15 +87,15 @@ def _advance(gates: Gates, k: int, quarters: int, frame: Paulis, rows: Paulis, r
 
 @inline
 def quarter_turns(angle: float) -> int:
-    return np.int64(np.rint(angle / QUARTER_TURN)) & 3  # type: ignore[return-value]
+    return as_int(np.rint(angle / QUARTER_TURN)) & 3
 
 
 @kernel
 def _pull(gates: Gates, clifford: NDArray[np.bool_], frame: Paulis, paulis: Paulis) -> None:
-    row = np.int64(0)
+    row = as_int(0)
     for k in range(len(gates)):
         quarters = quarter_turns(gates[k]["angle"]) if clifford[k] else 0
-        _advance(gates, k, quarters, frame, paulis, row)  # type: ignore[arg-type]
+        _advance(gates, k, quarters, frame, paulis, row)
         row += not clifford[k]
 
 
@@ -111,7 +111,7 @@ def _summarize(paulis: Paulis, row: int, entries: Ints) -> int:
         entries[row, _X_SUMMARY + (w >= words)] |= paulis[row, w]
         mixed = (mixed ^ np.uint64(paulis[row, w])) * np.uint64(0x2545F4914F6CDD1D)
         mixed ^= mixed >> np.uint64(32)
-    return np.int64(mixed * np.uint64(0x5851F42D4C957F2D) >> np.uint64(32))
+    return as_int(mixed * np.uint64(0x5851F42D4C957F2D) >> np.uint64(32))
 
 
 @inner
@@ -144,7 +144,7 @@ def _merge(
 ) -> None:
     """`entries` has a row for each of `paulis`: the gate that holds its angle (-1 once merged
     away), the next older entry in its hash bucket, and the summaries."""
-    row, phase = np.int64(0), paulis.shape[1] - 1
+    row, phase = as_int(0), paulis.shape[1] - 1
     for k in range(len(gates)):
         quarters = quarter_turns(gates[k]["angle"]) if clifford[k] else 0
         _advance(gates, k, quarters, frame, paulis, row)

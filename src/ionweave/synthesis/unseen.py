@@ -13,7 +13,7 @@ from ionweave.algebra.bits import lowest_bit
 from ionweave.algebra.frame import identity_frame
 from ionweave.algebra.pauli import Paulis, anticommute, identities, multiply
 from ionweave.ir.gates import Gates
-from ionweave.kernels import inner, kernel
+from ionweave.kernels import as_int, inner, kernel
 from ionweave.synthesis.rotations import Ints, pull_rotations
 
 # Parts of the table `spans`, whose sizes are in `counts`. Row k of _PAIRED_SIGNS anticommutes
@@ -74,7 +74,7 @@ def _order_by_lifetime(signs: Paulis, paulis: Paulis, ends: Ints) -> None:
     """Change basis so that `signs[k]` commutes with all rotations before `ends[k]`, which falls."""
     alive = len(signs)
     for row in range(len(paulis)):
-        if _isolate(signs, np.int64(0), alive, paulis, row):
+        if _isolate(signs, as_int(0), alive, paulis, row):
             alive -= 1
             ends[alive] = row
 
@@ -118,15 +118,15 @@ def _sweep_back(
     table: Paulis, signs: Paulis, ends: Ints, unseen: NDArray[np.bool_], spans: Paulis, counts: Ints
 ) -> None:
     """Clear `unseen` for every row that is needed."""
-    size, known = len(spans) // 4, np.int64(0)
+    size, known = len(spans) // 4, as_int(0)
     lone = _LONE_LATER * size
     for row in range(len(table) - 1, -1, -1):
         while known < len(signs) and ends[known] > row:
-            _extend(spans, counts, np.int64(0), signs, known)
+            _extend(spans, counts, as_int(0), signs, known)
             known += 1
         for other in range(lone, lone + counts[_LONE_LATER]):
             if anticommute(table, row, spans, other):
                 unseen[row] = False
                 break
         if not unseen[row] and counts[_PAIRED_SIGNS] + counts[_LONE_LATER] < size - 1:
-            _extend(spans, counts, np.int64(1), table, row)
+            _extend(spans, counts, as_int(1), table, row)

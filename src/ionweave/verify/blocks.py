@@ -13,8 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.ir.gates import CONTROLLED, NO_AXIS, Gates
-from ionweave.kernels import inline, inner, kernel
-from ionweave.verify.integers import as_int
+from ionweave.kernels import as_int, inline, inner, kernel
 from ionweave.verify.ledger import Ledger, require
 
 Residuals: TypeAlias = NDArray[np.float64]

@@ -12,7 +12,7 @@ import numpy as np
 
 from ionweave.errors import ProofError
 from ionweave.ir.gates import ANGLE_NOISE, CONTROLLED, QUARTER_TURN, Gates
-from ionweave.kernels import inline, inner, kernel
+from ionweave.kernels import as_int, inline, inner, kernel
 from ionweave.verify.frame import (
     Words,
     append_clifford,
@@ -22,7 +22,6 @@ from ionweave.verify.frame import (
     split_angle,
     z_row,
 )
-from ionweave.verify.integers import as_int
 from ionweave.verify.ledger import NOISE_BUDGET, Ledger
 from ionweave.verify.pending import (
     Pending,

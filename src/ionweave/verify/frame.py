@@ -13,8 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.ir.gates import CONTROLLED, NO_AXIS, QUARTER_TURN, Gates, X, Y, Z
-from ionweave.kernels import inline, inner, kernel
-from ionweave.verify.integers import as_int
+from ionweave.kernels import as_int, inline, inner, kernel
 
 Words: TypeAlias = NDArray[np.uint64]
 

@@ -1,13 +1,10 @@
-"""Machine integers for kernels, typed as plain `int`."""
+"""Bit counts for kernels, with their types."""
 
 from collections.abc import Callable
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 from numba.cpython.unsafe import numbers
-
-# Numba compiles a function anew for each constant or narrow integer that it is called with.
-as_int = cast(Callable[[Any], int], np.int64)
 
 # Of a word that is not 0.
 leading_zeros = cast(Callable[[np.uint64], np.uint64], numbers.leading_zeros)

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.kernels import inner
+from ionweave.kernels import as_int, inner
 from ionweave.verify.frame import Words, anticommute
-from ionweave.verify.integers import as_int, trailing_zeros
+from ionweave.verify.integers import trailing_zeros
 
 BLOCK = 256
 NEAR = 4 * BLOCK

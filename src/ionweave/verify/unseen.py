@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.ir.gates import ANGLE_NOISE, CONTROLLED, Gates, Z, gate_list, joined, rotation
-from ionweave.kernels import inner, kernel
+from ionweave.kernels import as_int, inner, kernel
 from ionweave.verify.frame import (
     Words,
     anticommute,
@@ -26,7 +26,7 @@ from ionweave.verify.frame import (
     pull_back,
     split_angle,
 )
-from ionweave.verify.integers import as_int, leading_zeros
+from ionweave.verify.integers import leading_zeros
 from ionweave.verify.ledger import Ledger, require
 
 

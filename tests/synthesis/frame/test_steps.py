@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from ionweave.algebra.bits import packed, unpacked
 from ionweave.ir.gates import Z
-from ionweave.synthesis.frame.anneal import Limits, empty_draft
+from ionweave.synthesis.frame.anneal import Limits
+from ionweave.synthesis.frame.draft import empty_draft
 from ionweave.synthesis.frame.moves import unpack
 from ionweave.synthesis.frame.problem import problem_of
 from ionweave.synthesis.frame.settings import presets

@@ -1,8 +1,8 @@
 """Let ancillas hold the parities that a layer of rotations has no room for.
 
-An ancilla starts in 0, so its Z is +1 throughout and any rotation may be multiplied by it. Commuting
-rotations can all sit on qubits of their own only if they are independent, and the parities of a
-Toffoli gate are not. Giving each dependent one the Z of another ancilla makes them so.
+An ancilla starts in 0, so its Z is +1 throughout and any rotation may be multiplied by it.
+Commuting rotations can all sit on qubits of their own only if they are independent, and the
+parities of a Toffoli gate are not. Giving each dependent one another ancilla's Z makes them so.
 """
 
 import numpy as np

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.algebra.bits import Words, packed, unpacked
+from ionweave.algebra.bits import packed, unpacked
 from ionweave.noise.costs import Prices
 from ionweave.synthesis.frame.anchors import Anchors
-from ionweave.synthesis.frame.anneal import Limits, empty_draft
+from ionweave.synthesis.frame.anneal import Limits
+from ionweave.synthesis.frame.draft import empty_draft
 from ionweave.synthesis.frame.problem import Problem
 from ionweave.synthesis.frame.settings import Settings
 from ionweave.synthesis.frame.steps import NORM, PROGRESS, USED_QUBITS, Proposals, advance, propose
@@ -37,7 +38,7 @@ class Beam:
         seed: int,
     ) -> None:
         self.problem, self._settings, self._width = problem, settings, width
-        self._limits, self._prices = limits, prices
+        self._limits, self.prices = limits, prices
         qubits, count = len(problem.table), len(problem.order.heights)
         self._window = empty_window(qubits, problem.order, settings)
         self._draft = empty_draft(qubits, self._window, seed)
@@ -53,7 +54,7 @@ class Beam:
         self._levels: list[_Level] = []
         self.tables, self.pending = problem.table[None].copy(), packed(np.ones((1, count), bool))
         self.spent, self._stalled = np.zeros(1), np.zeros(1, bool)
-        self.left = np.array([problem.order.rotations])
+        self.left, self._alive = np.array([problem.order.rotations]), np.zeros(1, np.int64)
 
     def start(self, free: bool) -> None:
         """The level before the first gate: a free Clifford on basis states, or nothing."""
@@ -70,13 +71,13 @@ class Beam:
         bits = unpacked(self.pending, len(order.heights))
         worths = self._current_worths(bits)
         each = min(len(self._proposals.counts) // len(self.tables), 64 * int(settings.children))
-        proposals = Proposals(*(part[: each * len(self.tables)] for part in self._proposals))
+        proposals = Proposals._make(part[: each * len(self.tables)] for part in self._proposals)
         work = (worths, order, settings, self._limits, self._window, self._draft, proposals)
         anchors = self._anchors.among(np.bitwise_or.reduce(self.pending))
         anchoring = np.maximum(unpacked(anchors[None], len(worths))[0], self._homing)
         propose(self.tables, self.pending, anchoring, self._stalled, is_head, *work)
         figures, parents = proposals.figures, np.arange(len(proposals.counts)) // each
-        price = self._prices
+        price = self.prices
         paid = price.qubit * figures[:, USED_QUBITS] + price.norm * figures[:, NORM] + price.gate
         spent = self.spent[parents] + paid
         behind = np.einsum("ij,j->i", bits, worths)[parents] - figures[:, PROGRESS]
@@ -108,22 +109,6 @@ class Beam:
     def work(self) -> float:
         return float(self._window.counts[WORK])
 
-    def unclosed_qubits(self, states: Ints) -> Ints:
-        """On how many qubits the goals of each state disagree about the axis."""
-        x, z = self._goal_parts(states)
-        kinds = sum(part.any(axis=2).astype(np.int64) for part in (x & ~z, z & ~x, x & z))
-        return np.count_nonzero(kinds > 1, axis=1)
-
-    def stray_goals(self, states: Ints) -> Ints:
-        """How often the goals of each state touch a qubit other than their home."""
-        x, z = self._goal_parts(states)
-        away = packed(self.problem.order.homes != np.arange(len(self.problem.table))[:, None])
-        return np.bitwise_count(((x | z) & away).view(np.uint64)).sum(axis=(1, 2), dtype=np.int64)
-
-    def _goal_parts(self, states: Ints) -> tuple[Words, Words]:
-        goals = self.tables[states] & self.pending[states, None, None]
-        return goals[:, :, 0], goals[:, :, 1]
-
     def _current_worths(self, bits: NDArray[np.uint8]) -> Floats:
         """A rotation is worth more the longer the chain that waits for it."""
         heights, settings = self.problem.order.heights, self._settings
@@ -143,7 +128,5 @@ class Beam:
         self.left, self.spent = left, spent
         listed = moves[np.arange(moves.shape[1]) < counts[:, None]]
         starts = np.concatenate([[0], np.cumsum(counts)])
-        self._levels.append(
-            _Level(self._alive[parents] if self._levels else parents, listed, starts)
-        )
+        self._levels.append(_Level(self._alive[parents], listed, starts))
         self._alive = np.arange(len(chosen))

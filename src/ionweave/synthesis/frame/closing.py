@@ -12,7 +12,7 @@ from ionweave.algebra import gf2
 from ionweave.algebra.bits import Words, lowest_bit, packed, popcount, unpacked, without_lowest_bit
 from ionweave.algebra.pauli import Axes
 from ionweave.ir.gates import Z
-from ionweave.kernels import kernel
+from ionweave.kernels import as_int, kernel
 from ionweave.synthesis.frame.moves import pack_all
 from ionweave.synthesis.rotations import Ints
 
@@ -84,7 +84,7 @@ def _thin_out(graph: Words, axes: Ints, centres: Ints, allowances: NDArray[np.fl
                     left = without_lowest_bit(left)
                     qubit = 64 * word + bit
                     for w in range(words):
-                        others = graph[centre, w] ^ np.int64(w == word) << bit
+                        others = graph[centre, w] ^ as_int(w == word) << bit
                         twice_added += popcount(others) - 2 * popcount(others & graph[qubit, w])
                         graph[qubit, w] ^= others * applying
                     axes[1, qubit] ^= axes[0, qubit] * applying

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ionweave.algebra.bits import Words, highest_bit, packed
 from ionweave.algebra.pauli import Axes
-from ionweave.kernels import inline, kernel
+from ionweave.kernels import as_int, inline, kernel
 from ionweave.synthesis.rotations import Ints
 
 
@@ -109,7 +109,7 @@ def _direct_blockers(
         for qubit in range(axes.shape[1]):
             if axes[row, qubit]:
                 for word in range((end + 63) >> 6):
-                    direct[row, word] ^= crossing(table, qubit, np.int64(axes[row, qubit]), word)
+                    direct[row, word] ^= crossing(table, qubit, as_int(axes[row, qubit]), word)
         if end & 63:
             direct[row, end >> 6] &= ~(-1 << (end & 63))
         for word in range((end - 1) >> 6, -1, -1):

@@ -16,42 +16,45 @@ class Settings(NamedTuple):
     values of e^-`horizon`.
     """
 
-    decay: float = 0.48
-    urgency: float = 2.0
-    floor: float = 0.03
-    aim: float = 0.15
-    single_step: float = 0.05
-    pair_step: float = 0.63
-    horizon: float = 4.2
+    decay: float = 0.4
+    urgency: float = 2.2
+    floor: float = 0.047
+    aim: float = 0.22
+    single_step: float = 0.056
+    pair_step: float = 0.56
+    horizon: float = 4.7
 
     # The energy. Weights 1, 2 and w ≥ 3 have the penalties 0, `pair` and 1 + `slope`·log2(w/3).
-    pair: float = 0.39
-    slope: float = 0.46
-    bonus: float = 1.4  # Running a weight-2 rotation earns this many times its penalty.
-    pull: float = 0.004  # For each unit of an anchor's strain, (w - 1)^1.5.
-    homing: float = 0.3  # In unitary mode every goal is an anchor of at least this strength.
-    edge_cost: float = 0.01
-    qubit_cost: float = 0.008
+    pair: float = 0.53
+    slope: float = 0.42
+    bonus: float = 1.1  # Running a weight-2 rotation earns this many times its penalty.
+    pull: float = 0.0014  # For each unit of an anchor's strain, (w - 1)^1.5.
+    homing: float = 0.33  # In unitary mode every goal is an anchor of at least this strength.
+    norm_cost: float = 0.021
+    qubit_cost: float = 0.0026
 
     # The annealing.
-    heat: float = 0.55
-    sweeps: float = 7.0
-    children: float = 6.0  # Gates proposed for each state.
+    heat: float = 0.3
+    sweeps: float = 7.5
+    children: float = 4.0  # Gates proposed for each state.
 
     # The beam's score. A pending Pauli earns `credit` · `score_decay`^depth · (1 - penalty/`par`)
     # of its worth; anchors are charged for their penalty and strain.
-    credit: float = 0.95
-    par: float = 0.94
-    score_decay: float = 0.32
-    score_penalty: float = 0.04
-    score_strain: float = 0.008
-    thrift: float = 0.03  # How much spending counts against progress; 1 is on equal terms.
+    credit: float = 1.2
+    par: float = 1.1
+    score_decay: float = 0.24
+    score_penalty: float = 0.018
+    score_strain: float = 0.0015
+    thrift: float = 0.065  # How much spending counts against progress; 1 is on equal terms.
 
 
 # Found by evolution strategies on arithmetic, chemistry and variational circuits.
 _HASTY = Settings()
 _FARSIGHTED = Settings(
     decay=0.74,
+    urgency=2.0,
+    floor=0.03,
+    aim=0.15,
     single_step=0.09,
     pair_step=0.77,
     horizon=4.6,
@@ -59,7 +62,9 @@ _FARSIGHTED = Settings(
     slope=0.38,
     bonus=1.8,
     pull=0.001,
-    edge_cost=0.007,
+    homing=0.3,
+    norm_cost=0.015,
+    qubit_cost=0.008,
     heat=0.28,
     sweeps=5.0,
     children=4.0,
@@ -71,37 +76,54 @@ _FARSIGHTED = Settings(
     thrift=0.02,
 )
 _EVEN = Settings(
-    urgency=1.72,
-    single_step=0.14,
+    decay=0.42,
+    urgency=2.1,
+    floor=0.058,
+    aim=0.086,
+    single_step=0.15,
     pair_step=0.59,
-    horizon=4.7,
-    pair=0.36,
-    bonus=1.64,
-    edge_cost=0.024,
-    qubit_cost=0.043,
-    heat=0.39,
-    children=5.0,
-    par=0.77,
+    horizon=5.6,
+    pair=0.42,
+    slope=0.42,
+    bonus=1.6,
+    pull=0.0021,
+    homing=0.6,
+    qubit_cost=0.037,
+    heat=0.2,
+    sweeps=4.3,
+    children=4.0,
+    credit=1.2,
+    par=0.91,
     score_decay=0.26,
-    score_strain=0.03,
-    thrift=0.28,
+    score_penalty=0.022,
+    score_strain=0.013,
+    thrift=0.14,
+    norm_cost=0.068,
 )
 _FRUGAL = Settings(
     decay=0.56,
-    urgency=1.63,
-    floor=0.045,
+    urgency=1.6,
+    floor=0.08,
     aim=0.1,
     single_step=0.09,
     pair_step=0.58,
-    edge_cost=0.055,
-    qubit_cost=0.075,
+    horizon=3.9,
+    pair=0.39,
+    slope=0.46,
+    bonus=1.7,
+    pull=0.004,
+    homing=0.6,
+    norm_cost=0.14,
+    qubit_cost=0.07,
     heat=0.22,
     sweeps=4.0,
     children=4.0,
-    credit=1.05,
-    score_decay=0.55,
-    score_strain=0.014,
-    thrift=0.47,
+    credit=1.2,
+    par=0.94,
+    score_decay=0.45,
+    score_penalty=0.04,
+    score_strain=0.02,
+    thrift=0.42,
 )
 
 
@@ -111,7 +133,7 @@ def presets(objective: Objective) -> tuple[Settings, ...]:
         "gates": (_HASTY, _FARSIGHTED, _EVEN),
         "balanced": (_EVEN, _FRUGAL, _FARSIGHTED._replace(thrift=0.2)),
         "error": (_FRUGAL, _EVEN),
-        "power": (_FRUGAL._replace(edge_cost=0.1, qubit_cost=0.04), _EVEN),
+        "power": (_FRUGAL._replace(norm_cost=0.24, qubit_cost=0.04), _EVEN),
     }[objective]
 
 
@@ -131,7 +153,7 @@ def varied(settings: Settings, rng: np.random.Generator, amount: float) -> Setti
         pull=settings.pull * anchoring,
         score_penalty=settings.score_penalty * anchoring,
         score_strain=settings.score_strain * anchoring,
-        edge_cost=settings.edge_cost * price,
+        norm_cost=settings.norm_cost * price,
         qubit_cost=settings.qubit_cost * price,
         thrift=settings.thrift * factor(0.5),
     )

@@ -6,20 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.algebra.bits import Words, lowest_bit, without_lowest_bit
-from ionweave.kernels import inner, kernel
+from ionweave.kernels import as_int, inner, kernel
 from ionweave.synthesis.frame.anneal import (
-    MOVES,
-    QUBITS,
-    Draft,
     Limits,
     anneal_gate,
     anneal_head,
-    apply_edge,
     deal_tickets,
     force_star,
-    norm_estimate,
-    toggle,
 )
+from ionweave.synthesis.frame.draft import MOVES, QUBITS, Draft, apply_edge, norm_estimate, toggle
 from ionweave.synthesis.frame.moves import pack, unpack
 from ionweave.synthesis.frame.problem import Order, axis_at, conjugate
 from ionweave.synthesis.frame.settings import Settings
@@ -69,7 +64,7 @@ def propose(
     for state in range(len(tables)):
         choose(window, order, settings, pending[state], anchoring)
         gather(window, order, tables[state])
-        tickets, forced = np.int64(0), np.int64(-1)
+        tickets, forced = as_int(0), as_int(-1)
         for child in range(state * each, (state + 1) * each):
             for part in range(_HEAD_ROUNDS if is_head else 1):
                 if is_head or child == state * each:
@@ -102,7 +97,7 @@ def _hand_over(
     for k in range(draft.counts[MOVES] - 1, -1, -1):
         move = draft.moves[k]
         i, axis_i, j, axis_j, r = unpack(move)
-        source = np.int64(window.rows[r]["source"]) if r >= 0 else r
+        source = as_int(window.rows[r]["source"]) if r >= 0 else r
         into.moves[child, k] = pack(4 * i + axis_i, 4 * j + axis_j, source)
         if is_head:
             apply_edge(window, move)
@@ -136,7 +131,7 @@ def advance(
                 light = without_lowest_bit(light)
                 if r < order.rotations and _is_ready(order, left, r):
                     left[word] ^= 1 << (r & 63)
-                    qubit = np.int64(0)
+                    qubit = as_int(0)
                     while not axis_at(table, qubit, r):
                         qubit += 1
                     end = 4 * qubit + axis_at(table, qubit, r)

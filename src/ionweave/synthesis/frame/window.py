@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.algebra.bits import Words, lowest_bit, without_lowest_bit, words_for
-from ionweave.kernels import inline, inner
+from ionweave.kernels import as_int, inline, inner
 from ionweave.synthesis.frame.moves import pack
 from ionweave.synthesis.frame.problem import Order, axis_at
 from ionweave.synthesis.frame.settings import Settings
@@ -119,7 +119,7 @@ def _assign_keys(window: Window, order: Order, settings: Settings, pending: Word
             depth, k = max(depth, depths[order.blockers[k]]), k + 1
         cost = per_depth * depth + min(per_lag * (top - order.heights[r]), most_lag)
         if keys[r] != _DONE and cost < settings.horizon:
-            keys[r], depths[r] = np.int64(_KEYS * cost / settings.horizon), depth + 1
+            keys[r], depths[r] = as_int(_KEYS * cost / settings.horizon), depth + 1
             window.key_counts[keys[r]] += 1
 
 
@@ -222,9 +222,9 @@ def appraise(window: Window, order: Order, settings: Settings, worths: Floats, p
         reprice(window, r)
         if row["depth"] == 0 and is_rotation:
             if pairs and row["weight"] == 2:
-                i, j = np.int64(window.members[r, 0]), np.int64(window.members[r, 1])
+                i, j = as_int(window.members[r, 0]), as_int(window.members[r, 1])
                 end_i, end_j = axis_at(window.table, i, r), axis_at(window.table, j, r)
-                row["move"] = pack(4 * i + end_i, 4 * j + end_j, np.int64(r))
+                row["move"] = pack(4 * i + end_i, 4 * j + end_j, as_int(r))
             if (1 + value) / row["weight"] > best_merit:
                 best, best_merit = r, (1 + value) / row["weight"]
     return best if best_merit else -1

@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 
 from ionweave.ir.circuit import Branch, Measure, Reset
 from ionweave.ir.gates import CONTROLLED, FENCE, NO_AXIS, Gates, X, Y, Z, is_pair
-from ionweave.kernels import inner, kernel
-from ionweave.verify.integers import as_int
+from ionweave.kernels import as_int, inner, kernel
 from ionweave.verify.simulation.experiment import Experiment
 
 Amplitudes: TypeAlias = NDArray[np.complex128]
