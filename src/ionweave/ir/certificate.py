@@ -11,13 +11,15 @@ fence of `body` is a block of its own, in the order of the ops. Nothing here is 
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.ir.gates import Gates
+
+DROPPED = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,25 @@ class Drop:
 
 
 @dataclass(frozen=True, eq=False)
+class ClassicalDrop:
+    """Sampling mode: the rotations whose role is `DROPPED` are global phases.
+
+    Each is about a product of input Zs that commutes with all before it but flips. A *flip* is the
+    rotations of one positive role: they differ by such products, and their angles add up to a
+    multiple of π whatever the signs of those. With `at_output`, all this is said of the inverse
+    list and the measured Zs.
+    """
+
+    before: Gates
+    roles: NDArray[np.int64]
+    at_output: bool
+
+    @property
+    def after(self) -> Gates:
+        return self.before.compress(self.roles != DROPPED)
+
+
+@dataclass(frozen=True, eq=False)
 class Rounding:
     """Two lists that differ in angles alone. The difference is paid from the user's tolerance."""
 
@@ -60,13 +81,13 @@ class Rounding:
     after: Gates
 
 
-Step: TypeAlias = Rewrite | Drop | Rounding
+Step: TypeAlias = Rewrite | Drop | ClassicalDrop | Rounding
 
 
 def mapped(step: Step, rename: Callable[[Gates], Gates]) -> Step:
     """The same step with qubits or fences renamed."""
-    if isinstance(step, Drop):
-        return Drop(rename(step.before), step.indices)
+    if isinstance(step, Drop | ClassicalDrop):
+        return replace(step, before=rename(step.before))
     return type(step)(rename(step.before), rename(step.after))
 
 

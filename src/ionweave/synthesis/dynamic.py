@@ -9,6 +9,7 @@ from ionweave.ir.certificate import Step
 from ionweave.ir.circuit import Fence
 from ionweave.ir.gates import is_pair
 from ionweave.ir.options import Options
+from ionweave.synthesis.classical import classical_drop
 from ionweave.synthesis.contest import Entry
 from ionweave.synthesis.finish import finished
 from ionweave.synthesis.narrowing import busy_qubits, narrowed, widened
@@ -23,12 +24,7 @@ def synthesize(
     task: Task, fences: Sequence[Fence], options: Options, workers: Workers, share: float
 ) -> Entry:
     """Here the task's gates may hold fences. It gets this `share` of the effort."""
-    steps: tuple[Step, ...] = ()
-    if options.tolerance or (fences and options.method != "merge"):
-        task, steps = simplified(task, fences)
-    if options.tolerance:
-        steps += (rounded(task.gates, options.tolerance),)
-        task = replace(task, gates=steps[-1].after)
+    task, steps = _prepared(task, fences, options)
     pieces = cut(task.gates, task.qubits, fences)
     sizes = [np.count_nonzero(is_pair(segment)) for segment in pieces.segments]
     entries = []
@@ -48,3 +44,21 @@ def synthesize(
     methods = {entry.method for entry, size in zip(entries, sizes, strict=True) if size}
     name = "+".join(sorted(methods)) or entries[0].method
     return Entry(replace(whole, steps=steps + whole.steps), cost, name)
+
+
+def _prepared(
+    task: Task, fences: Sequence[Fence], options: Options
+) -> tuple[Task, tuple[Step, ...]]:
+    """The simplifications that have to see the whole list, or see it as it was written."""
+    steps: list[Step] = []
+    for at_output in (False, True) if task.basis_input and options.method != "merge" else ():
+        if drop := classical_drop(task, fences, at_output):
+            steps.append(drop)
+            task = replace(task, gates=drop.after)
+    if options.tolerance or (fences and options.method != "merge"):
+        task, more = simplified(task, fences)
+        steps += more
+    if options.tolerance:
+        steps.append(rounded(task.gates, options.tolerance))
+        task = replace(task, gates=steps[-1].after)
+    return task, tuple(steps)

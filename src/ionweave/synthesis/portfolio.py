@@ -1,40 +1,23 @@
 """Run the methods on one task and keep the best result."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
-import numpy as np
-
-from ionweave.frontend import forms
-from ionweave.ir.certificate import Rewrite, Step
-from ionweave.ir.gates import Gates
+from ionweave.frontend.forms import fused, left_handed, resynthesized
 from ionweave.ir.options import Options
 from ionweave.synthesis import merge
 from ionweave.synthesis.contest import Contest, Entry
 from ionweave.synthesis.finish import finished
+from ionweave.synthesis.forms import Form
 from ionweave.synthesis.frame.rounds import searched
 from ionweave.synthesis.frame.slabs import slab_candidate
 from ionweave.synthesis.frame.source import Source
-from ionweave.synthesis.rotations import is_clifford
-from ionweave.synthesis.simplify import simplified
 from ionweave.synthesis.task import Task
 from ionweave.synthesis.workers import Workers
 
 # At the default effort, `auto` tries the gadget method from this many two-qubit gates, below which
 # the frame search is too thorough to lose to it, up to this many gates × qubits.
 _FEWEST_GATES_FOR_GADGETS, _MOST_WORK_FOR_GADGETS = 200, 3_000_000
-
-
-class _Form(NamedTuple):
-    """The task written another way, and the steps that lead there."""
-
-    task: Task
-    steps: tuple[Step, ...] = ()
-
-    @property
-    def rotations(self) -> int:
-        return int(np.count_nonzero(~is_clifford(self.task.gates)))
 
 
 def best_entry(task: Task, options: Options, workers: Workers, share: float) -> Entry:
@@ -50,20 +33,20 @@ def best_entry(task: Task, options: Options, workers: Workers, share: float) -> 
             if not entry.cost.gates:
                 break
     # Merging is also what is left when the time runs out before any search has ended.
-    return contest.best or _merged(_Form(task))
+    return contest.best or _merged(Form(task))
 
 
 def _entries(contest: Contest, options: Options, workers: Workers) -> Iterator[Entry]:
     """Cheap ones first. Those of a lower effort are all among those of a higher one."""
     task, effort, is_auto = contest.task, options.effort, contest.is_open
-    written = [_form(task, forms.fused)]
+    written = [Form(task).rewritten(fused)]
     if is_auto:
-        yield from map(_merged, (written[0], _Form(task)))
-    later = (forms.resynthesized, forms.left_handed)[: 1 + (is_auto and effort > 0)]
-    others = workers.run(lambda rewrite: _form(task, rewrite), later)
+        yield from map(_merged, (written[0], Form(task)))
+    later = (resynthesized, left_handed)[: 1 + (is_auto and effort > 0)]
+    others = workers.run(Form(task).rewritten, later)
     yield from workers.run(_merged, others if is_auto else [])
-    written += [form for form in others[:1] if _differ(form, written[0])]
-    if is_auto and not effort and written[0].rotations:
+    written += [form for form in others[:1] if form.differs_from(written[0])]
+    if is_auto and not effort and len(written[0].angles):
         return
     rounds = searched(_sources(written), effort, options.seed, contest, workers)
     for number, outcomes in enumerate(rounds):
@@ -77,34 +60,21 @@ def _entries(contest: Contest, options: Options, workers: Workers) -> Iterator[E
         yield from workers.run(lambda each: _gadgets(task, each, options.seed, workers), efforts)
 
 
-def _form(task: Task, rewrite: Callable[[Gates, int], Rewrite]) -> _Form:
-    step = rewrite(task.gates, task.qubits)
-    simple, steps = simplified(replace(task, gates=step.after))
-    return _Form(simple, (step, *steps))
-
-
-def _differ(first: _Form, second: _Form) -> bool:
-    """Whether they hold other rotations, judging by the angles."""
-    angles = [form.task.gates["angle"][~is_clifford(form.task.gates)] for form in (first, second)]
-    sizes = [np.sort(np.abs(np.sin(2 * some))) for some in angles]
-    return len(sizes[0]) != len(sizes[1]) or not np.allclose(sizes[0], sizes[1])
-
-
-def _sources(written: list[_Form]) -> list[Source]:
+def _sources(written: list[Form]) -> list[Source]:
     sources = [Source(*form) for form in written]
-    lightest = min(written, key=lambda form: form.rotations)
+    lightest = min(written, key=lambda form: len(form.angles))
     if lightest.task.ancillas:
         helped = (Source(*lightest, ancilla_weight=weight) for weight in (3, 1))
         sources += [source for source in helped if source.width > lightest.task.qubits]
     return sources + [Source(*form, backwards=True) for form in written]
 
 
-def _merged(form: _Form) -> Entry:
+def _merged(form: Form) -> Entry:
     candidate = replace(merge.synthesize(form.task), steps=form.steps)
     return Entry(*finished(candidate, form.task), "merge")
 
 
-def _slabs(form: _Form, contest: Contest, workers: Workers) -> Entry | None:
+def _slabs(form: Form, contest: Contest, workers: Workers) -> Entry | None:
     most_slabs = (contest.rival() or contest.serial).gates // 3 + 1
     found = slab_candidate(form.task, most_slabs, workers)
     if found is None:

@@ -6,9 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ionweave.ir.certificate import Certificate, Drop, Rewrite, Rounding, Step
+from ionweave.ir.certificate import (
+    DROPPED,
+    Certificate,
+    ClassicalDrop,
+    Drop,
+    Rewrite,
+    Rounding,
+    Step,
+)
 from ionweave.ir.circuit import Branch, Circuit, fence_clbits, fence_qubits
-from ionweave.ir.gates import FENCE, ROTATION, Gates, gate_list, is_pair
+from ionweave.ir.gates import FENCE, ROTATION, Gates, gate_list, inverse, is_pair
 from ionweave.ir.program import If, NativeProgram, Op
 from ionweave.verify.blocks import BlockCheck, in_block_order
 from ionweave.verify.boundary import (
@@ -18,6 +26,7 @@ from ionweave.verify.boundary import (
     without_deferred,
 )
 from ionweave.verify.cancellation import leftover_clifford
+from ionweave.verify.classical import require_global_phases
 from ionweave.verify.frame import Words, identity_frame
 from ionweave.verify.ledger import Ledger, require
 from ionweave.verify.lists import Lists, fence_indices, identical
@@ -88,6 +97,9 @@ class _Proof:
             if isinstance(step, Drop):
                 require(measured is not None, "a rotation was dropped in unitary mode")
                 gates = self._drop(before, step.indices, measured or ())
+            elif isinstance(step, ClassicalDrop):
+                require(measured is not None, "a rotation was dropped in unitary mode")
+                gates = self._classical_drop(before, step, measured or set())
             else:
                 gates = self.lists.checked(step.after)
                 if isinstance(step, Rewrite):
@@ -140,6 +152,22 @@ class _Proof:
         spelled = self.lists.spelled(gates)
         require_unseen(spelled, places, self.circuit.qubits, measured, self.ledger)
         return np.delete(gates, indices)
+
+    def _classical_drop(self, gates: Gates, step: ClassicalDrop, measured: set[int]) -> Gates:
+        roles, qubits = np.asarray(step.roles), self.circuit.qubits
+        require(
+            roles.shape == gates.shape
+            and roles.dtype.kind == "i"
+            and (roles >= DROPPED).all()
+            and (gates["kind"][roles != 0] == ROTATION).all(),
+            "the roles are not those of the list's rotations",
+        )
+        spelled, spelled_roles = self.lists.spelled(gates), roles.repeat(self.lists.lengths(gates))
+        if step.at_output:
+            spelled, spelled_roles = inverse(spelled), spelled_roles[::-1]
+        unknown = set(range(qubits)) - measured if step.at_output else set()
+        require_global_phases(spelled, spelled_roles, qubits, unknown, self.ledger)
+        return gates.compress(roles != DROPPED)
 
     def _match_ops(
         self, body: Gates, certificate: Certificate, ops: Sequence[Op], ancillas: int

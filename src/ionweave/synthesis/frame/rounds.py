@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ionweave.synthesis.contest import Contest
+from ionweave.synthesis.forms import Form
 from ionweave.synthesis.frame.search import Job, Outcome, search
 from ionweave.synthesis.frame.settings import presets, varied
 from ionweave.synthesis.frame.source import Source
@@ -99,6 +100,18 @@ def searched(
         yield outcomes
         if rival and contest.figure(leaders[0].cost) > _OUT_OF_REACH * contest.figure(rival):
             return
+        best = leaders[0]
+        if any(best is outcome for outcome in outcomes) and (lighter := _lighter_source(best)):
+            sources = [*sources, lighter]
+            leaders.insert(0, best._replace(job=best.job._replace(source=lighter)))
+
+
+def _lighter_source(outcome: Outcome) -> Source | None:
+    source = outcome.job.source
+    if source.width > source.task.qubits or len(source.paulis) > source.chunk:
+        return None
+    form = Form(source.task, source.steps).resynthesized_as(outcome.candidate)
+    return Source(*form) if len(form.angles) < len(source.paulis) else None
 
 
 def _seed(rng: np.random.Generator) -> int:

@@ -1,0 +1,107 @@
+"""Phases inside classical logic, which a basis state cannot show.
+
+Seen from the input, a Toffoli gate is three rotations about products of Zs and a *flip*: commuting
+rotations about P times products of Zs, whose angles add up to a multiple of π on every basis state.
+A flip takes basis states to basis states. So as long as only flips have acted on some qubits, a
+rotation about their Zs is a global phase. The same holds backwards from the measurements.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ionweave.ir.certificate import DROPPED, ClassicalDrop
+from ionweave.ir.circuit import Fence
+from ionweave.ir.gates import ANGLE_NOISE, FENCE, Gates, inverse
+from ionweave.synthesis.fences import with_stand_ins
+from ionweave.synthesis.rotations import Ints, pull_rotations
+from ionweave.synthesis.task import Task
+
+_LARGEST_FLIP, _MOST_CONTROLS, _MOST_UNFINISHED = 32, 5, 64
+
+
+class _Rotation(NamedTuple):
+    """About i^phase · X^x · Z^z, with x and z as bit sets. An unbound angle is NaN."""
+
+    place: int
+    x: int
+    z: int
+    phase: int
+    angle: float
+
+
+def classical_drop(task: Task, fences: Sequence[Fence], at_output: bool) -> ClassicalDrop | None:
+    """None unless some rotation can go that lies beyond a flip."""
+    gates, origins = with_stand_ins(task.gates, fences)
+    quantum = 0
+    if at_output:
+        gates, origins = inverse(gates), origins[::-1]
+        quantum = (1 << task.qubits) - 1 - sum(1 << qubit for qubit in task.measured or ())
+    roles = np.zeros(len(task.gates), np.int64)
+    roles[origins] = _roles(gates, task.qubits, quantum)
+    roles[task.gates["kind"] == FENCE] = 0
+    if not ((roles == DROPPED).any() and (roles > 0).any()):
+        return None
+    return ClassicalDrop(task.gates, roles, at_output)
+
+
+def _roles(gates: Gates, qubits: int, quantum: int) -> Ints:
+    """`quantum` marks the qubits that may be in superposition."""
+    roles, flips, everything = np.zeros(len(gates), np.int64), 0, (1 << qubits) - 1
+    unfinished: dict[int, list[_Rotation]] = {}  # Possible flips, by their x.
+    for new in _rotations(gates, qubits):
+        for x, members in list(unfinished.items()):
+            is_crowded = len(members) == _LARGEST_FLIP or len(unfinished) > _MOST_UNFINISHED
+            if is_crowded or any((new.x & old.z ^ new.z & x).bit_count() & 1 for old in members):
+                del unfinished[x]
+                quantum |= x
+        if quantum == everything:
+            break
+        if not new.x:
+            roles[new.place] = DROPPED if not new.z & quantum else 0
+            continue
+        members = unfinished.setdefault(new.x, [])
+        members.append(new)
+        if len(members) > 1 and _is_flip(members, quantum):
+            flips += 1
+            roles[[member.place for member in unfinished.pop(new.x)]] = flips
+    return roles
+
+
+def _rotations(gates: Gates, qubits: int) -> Iterator[_Rotation]:
+    paulis, places, _ = pull_rotations(gates, qubits)
+    angles = np.where(gates["symbol"] == 0, gates["angle"], math.nan)[places]
+    half = 8 * (paulis.shape[1] // 2)
+    for place, row, angle in zip(places.tolist(), paulis, angles.tolist(), strict=True):
+        raw = row.tobytes()
+        x, z = int.from_bytes(raw[:half], "little"), int.from_bytes(raw[half:-8], "little")
+        yield _Rotation(place, x, z, raw[-8], angle)
+
+
+def _is_flip(members: list[_Rotation], quantum: int) -> bool:
+    first, controls, terms = members[0], list[int](), []
+    for member in members:
+        rest, factors = member.z ^ first.z, 0
+        if rest & quantum:
+            return False
+        for index, control in enumerate(controls):
+            if rest ^ control < rest:
+                rest, factors = rest ^ control, factors | 1 << index
+        if rest:
+            factors |= 1 << len(controls)
+            controls.append(rest)
+        terms.append((factors, member.angle if member.phase == first.phase else -member.angle))
+    return len(controls) <= _MOST_CONTROLS and _is_whole(tuple(terms), len(controls))
+
+
+@lru_cache(maxsize=1024)
+def _is_whole(terms: tuple[tuple[int, float], ...], controls: int) -> bool:
+    """Whether Σ ±angle is a multiple of π for every setting of the controls."""
+    totals = (
+        sum(-angle if (factors & setting).bit_count() & 1 else angle for factors, angle in terms)
+        for setting in range(1 << controls)
+    )
+    return all(abs(math.sin(total)) <= ANGLE_NOISE for total in totals)
