@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
+from qiskit.circuit.library import quantum_volume
 from qiskit.quantum_info import Operator
 
 import ionweave
@@ -81,10 +82,9 @@ def test_cnot_chains_between_rotations_cost_at_most_four_gates_each():
     assert ionweave.compile(ansatz(40, 3), "unitary", "frame", "gates", effort=1).cost.gates <= 12
 
 
-def test_layers_of_generic_blocks_take_two_gates_each_and_one_more():
-    from qiskit.circuit.library import quantum_volume
-
-    assert ionweave.compile(quantum_volume(8, 6, seed=1), effort=1).cost.gates <= 13
+@pytest.mark.parametrize(("mode", "gates"), [("unitary", 13), ("sampling", 12)])
+def test_layers_of_generic_blocks_take_two_gates_each_and_at_most_one_more(mode, gates):
+    assert ionweave.compile(quantum_volume(8, 6, seed=1), mode, effort=1).cost.gates <= gates
 
 
 def test_resets_on_one_ancilla_do_not_cut_the_register():

@@ -1,9 +1,12 @@
 """Run the methods on one task and keep the best result."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from ionweave.frontend.forms import fused, left_handed, resynthesized
+from ionweave.ir.certificate import Rewrite
+from ionweave.ir.gates import Gates
 from ionweave.ir.options import Options
 from ionweave.synthesis import merge
 from ionweave.synthesis.contest import Contest, Entry
@@ -42,7 +45,9 @@ def _entries(contest: Contest, options: Options, workers: Workers) -> Iterator[E
     written = [Form(task).rewritten(fused)]
     if is_auto:
         yield from map(_merged, (written[0], Form(task)))
-    later = (resynthesized, left_handed)[: 1 + (is_auto and effort > 0)]
+    later: list[Callable[[Gates, int], Rewrite]] = [resynthesized]
+    if is_auto and effort:
+        later.append(partial(left_handed, basis_input=task.basis_input))
     others = workers.run(Form(task).rewritten, later)
     yield from workers.run(_merged, others if is_auto else [])
     written += [form for form in others[:1] if form.differs_from(written[0])]

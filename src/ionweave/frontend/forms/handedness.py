@@ -10,21 +10,26 @@ import numpy as np
 from ionweave.frontend.forms.blocks import Blocks, Matrices, blocked
 from ionweave.frontend.forms.fusion import with_fused_runs
 from ionweave.frontend.forms.resynthesis import Draft
-from ionweave.frontend.forms.turns import AXIS_OF, NO_DIRECTION, Floats, Ints, snapped
+from ionweave.frontend.forms.turns import AXIS_OF, DIRECTION_OF, NO_DIRECTION, Floats, Ints, snapped
 from ionweave.frontend.forms.weyl import PAIRS, decomposed, interaction, pauli_coefficients
 from ionweave.ir.certificate import Rewrite
-from ionweave.ir.gates import GATE, Gates
+from ionweave.ir.gates import GATE, Gates, Z
 
 
-def left_handed(gates: Gates, qubits: int) -> Rewrite:
-    """Blocks with three Weyl angles take the left-handed form, and the others the Weyl form."""
+def left_handed(gates: Gates, qubits: int, basis_input: bool = False) -> Rewrite:
+    """Blocks with three Weyl angles take the left-handed form, and the others the Weyl form.
+
+    With `basis_input` the first blocks lead with Z⊗Z, which a basis state does not see.
+    """
     before = blocked(gates, qubits)
-    return Rewrite(before, left_handed_blocks(before, qubits))
+    return Rewrite(before, left_handed_blocks(before, qubits, basis_input))
 
 
-def left_handed_blocks(gates: Gates, qubits: int) -> Gates:
+def left_handed_blocks(gates: Gates, qubits: int, basis_input: bool = False) -> Gates:
     """The same for a list whose groups already are its blocks."""
     draft = Draft(Blocks(gates, qubits), every_block=True)
+    if basis_input:
+        draft.skeleton.previous[draft.skeleton.previous == NO_DIRECTION] = DIRECTION_OF[Z]
     sweep = _Sweep(draft)
     leading = [sweep.split(rows) for rows in sweep.levels()]
     return with_fused_runs(draft.gates(leading), qubits)
