@@ -1,5 +1,6 @@
 """The decorators that turn hot loops into cached machine code."""
 
+import gc
 import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -25,8 +26,7 @@ class _FirstRunNotice(event.Listener):
         self.is_given = False
 
     def on_start(self, started: event.Event) -> None:
-        module = started.data["dispatcher"].py_func.__module__ or ""
-        if self.is_given or not module.startswith("ionweave."):
+        if self.is_given or not _is_ours(started):
             return
         self.is_given = True
         outlook = (
@@ -42,8 +42,32 @@ class _FirstRunNotice(event.Listener):
         pass
 
 
+class _CollectorPause(event.Listener):
+    """Compiling makes so many objects that the garbage collector would take a fifth of the time.
+
+    Numba compiles under one lock, so these calls nest.
+    """
+
+    def __init__(self) -> None:
+        self._to_resume: list[bool] = []
+
+    def on_start(self, started: event.Event) -> None:
+        self._to_resume.append(_is_ours(started) and gc.isenabled())
+        if self._to_resume[-1]:
+            gc.disable()
+
+    def on_end(self, ended: event.Event) -> None:
+        if self._to_resume and self._to_resume.pop():
+            gc.enable()
+
+
+def _is_ours(compilation: event.Event) -> bool:
+    return (compilation.data["dispatcher"].py_func.__module__ or "").startswith("ionweave.")
+
+
 _notice = _FirstRunNotice()
 event.register("numba:compile", _notice)
+event.register("numba:compile", _CollectorPause())
 
 
 def kernel(function: Function) -> Function:

@@ -20,11 +20,13 @@ from ionweave.synthesis.fences import with_stand_ins
 from ionweave.synthesis.rotations import Ints, pull_rotations
 from ionweave.synthesis.task import Task
 
-_LARGEST_FLIP, _MOST_CONTROLS, _MOST_UNFINISHED = 32, 5, 64
+# A Toffoli's flip has four rotations; smaller ones merge into Cliffords anyway.
+_SMALLEST_FLIP, _LARGEST_FLIP, _MOST_CONTROLS = 4, 16, 4
+_MOST_UNFINISHED = 64
 
 
 class _Rotation(NamedTuple):
-    """About i^phase · X^x · Z^z, with x and z as bit sets. An unbound angle is NaN."""
+    """About i^phase·X^x·Z^z, with x and z as bit sets. An angle that suits no flip is NaN."""
 
     place: int
     x: int
@@ -53,32 +55,49 @@ def _roles(gates: Gates, qubits: int, quantum: int) -> Ints:
     roles, flips, everything = np.zeros(len(gates), np.int64), 0, (1 << qubits) - 1
     unfinished: dict[int, list[_Rotation]] = {}  # Possible flips, by their x.
     for new in _rotations(gates, qubits):
-        for x, members in list(unfinished.items()):
-            is_crowded = len(members) == _LARGEST_FLIP or len(unfinished) > _MOST_UNFINISHED
-            if is_crowded or any((new.x & old.z ^ new.z & x).bit_count() & 1 for old in members):
-                del unfinished[x]
-                quantum |= x
+        place, x, z, _, angle = new
+        for other in [key for key, members in unfinished.items() if _ends(members, new)]:
+            del unfinished[other]
+            quantum |= other
+        if not x:
+            roles[place] = 0 if z & quantum else DROPPED
+        elif x & ~quantum and not math.isnan(angle) and len(unfinished) < _MOST_UNFINISHED:
+            members = unfinished.setdefault(x, [])
+            members.append(new)
+            if len(members) >= _SMALLEST_FLIP and _is_flip(members, quantum):
+                flips += 1
+                roles[[member.place for member in unfinished.pop(x)]] = flips
+        else:
+            unfinished.pop(x, None)
+            quantum |= x
         if quantum == everything:
             break
-        if not new.x:
-            roles[new.place] = DROPPED if not new.z & quantum else 0
-            continue
-        members = unfinished.setdefault(new.x, [])
-        members.append(new)
-        if len(members) > 1 and _is_flip(members, quantum):
-            flips += 1
-            roles[[member.place for member in unfinished.pop(new.x)]] = flips
     return roles
 
 
 def _rotations(gates: Gates, qubits: int) -> Iterator[_Rotation]:
     paulis, places, _ = pull_rotations(gates, qubits)
-    angles = np.where(gates["symbol"] == 0, gates["angle"], math.nan)[places]
-    half = 8 * (paulis.shape[1] // 2)
-    for place, row, angle in zip(places.tolist(), paulis, angles.tolist(), strict=True):
-        raw = row.tobytes()
-        x, z = int.from_bytes(raw[:half], "little"), int.from_bytes(raw[half:-8], "little")
-        yield _Rotation(place, x, z, raw[-8], angle)
+    angles = gates["angle"][places]
+    # With c controls, whole sums for all their values make each angle a multiple of π/2^c.
+    suits = (np.abs(np.sin(angles * 2**_MOST_CONTROLS)) < 1e-9) & (gates["symbol"][places] == 0)
+    raw, size = paulis.tobytes(), 8 * paulis.shape[1]
+    starts, half = range(0, len(raw), size), (size - 8) // 2
+    rows = zip(places.tolist(), starts, np.where(suits, angles, math.nan).tolist(), strict=True)
+    for place, at, angle in rows:
+        x = int.from_bytes(raw[at : at + half], "little")
+        z = int.from_bytes(raw[at + half : at + 2 * half], "little")
+        yield _Rotation(place, x, z, raw[at + 2 * half], angle)
+
+
+def _ends(members: list[_Rotation], new: _Rotation) -> bool:
+    """Whether the members can no longer become a flip."""
+    own = (new.z & members[0].x).bit_count()
+    if not new.x:
+        return bool(own & 1)
+    for member in members:
+        if (own + (new.x & member.z).bit_count()) & 1:
+            return True
+    return len(members) == _LARGEST_FLIP
 
 
 def _is_flip(members: list[_Rotation], quantum: int) -> bool:

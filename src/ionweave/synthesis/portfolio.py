@@ -42,16 +42,17 @@ def best_entry(task: Task, options: Options, workers: Workers, share: float) -> 
 def _entries(contest: Contest, options: Options, workers: Workers) -> Iterator[Entry]:
     """Cheap ones first. Those of a lower effort are all among those of a higher one."""
     task, effort, is_auto = contest.task, options.effort, contest.is_open
-    written = [Form(task).rewritten(fused)]
+    written = [Form(task).rewritten(resynthesized)]
     if is_auto:
         yield from map(_merged, (written[0], Form(task)))
-    later: list[Callable[[Gates, int], Rewrite]] = [resynthesized]
-    if is_auto and effort:
-        later.append(partial(left_handed, basis_input=task.basis_input))
-    others = workers.run(Form(task).rewritten, later)
-    yield from workers.run(_merged, others if is_auto else [])
-    written += [form for form in others[:1] if form.differs_from(written[0])]
-    if is_auto and not effort and len(written[0].angles):
+    if effort:
+        rewrites: list[Callable[[Gates, int], Rewrite]] = [fused]
+        if is_auto:
+            rewrites.append(partial(left_handed, basis_input=task.basis_input))
+        others = workers.run(Form(task).rewritten, rewrites)
+        yield from workers.run(_merged, others if is_auto else [])
+        written += [form for form in others[:1] if form.differs_from(written[0])]
+    elif is_auto and len(written[0].angles):
         return
     rounds = searched(_sources(written), effort, options.seed, contest, workers)
     for number, outcomes in enumerate(rounds):
