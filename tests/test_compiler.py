@@ -87,6 +87,13 @@ def test_layers_of_generic_blocks_take_two_gates_each_and_at_most_one_more(mode,
     assert ionweave.compile(quantum_volume(8, 6, seed=1), mode, effort=1).cost.gates <= gates
 
 
+def test_a_cnot_chain_before_the_measurements_is_all_readout():
+    circuit = QuantumCircuit(80)
+    circuit.ry(0.3, 0)
+    circuit.cx(range(79), range(1, 80))
+    assert ionweave.compile(circuit, "sampling", "frame", effort=0).cost.gates == 0
+
+
 def test_resets_on_one_ancilla_do_not_cut_the_register():
     plain, interrupted = QuantumCircuit(8), QuantumCircuit(8)
     for _ in range(6):

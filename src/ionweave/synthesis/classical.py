@@ -12,7 +12,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ionweave.algebra.pauli import Paulis
 from ionweave.ir.certificate import DROPPED, ClassicalDrop
 from ionweave.ir.circuit import Fence
 from ionweave.ir.gates import ANGLE_NOISE, FENCE, Gates, inverse
@@ -76,10 +78,13 @@ def _roles(gates: Gates, qubits: int, quantum: int) -> Ints:
 
 
 def _rotations(gates: Gates, qubits: int) -> Iterator[_Rotation]:
+    """The list's rotations, or none if they hold no flip."""
     paulis, places, _ = pull_rotations(gates, qubits)
     angles = gates["angle"][places]
     # With c controls, whole sums for all their values make each angle a multiple of π/2^c.
     suits = (np.abs(np.sin(angles * 2**_MOST_CONTROLS)) < 1e-9) & (gates["symbol"][places] == 0)
+    if not _may_hold_a_flip(paulis[suits], angles[suits]):
+        return
     raw, size = paulis.tobytes(), 8 * paulis.shape[1]
     starts, half = range(0, len(raw), size), (size - 8) // 2
     rows = zip(places.tolist(), starts, np.where(suits, angles, math.nan).tolist(), strict=True)
@@ -87,6 +92,14 @@ def _rotations(gates: Gates, qubits: int) -> Iterator[_Rotation]:
         x = int.from_bytes(raw[at : at + half], "little")
         z = int.from_bytes(raw[at + half : at + 2 * half], "little")
         yield _Rotation(place, x, z, raw[at + 2 * half], angle)
+
+
+def _may_hold_a_flip(paulis: Paulis, angles: NDArray[np.float64]) -> bool:
+    """A quick look for enough rotations with the same x, hashed, and angles of the same size."""
+    x = paulis[:, : paulis.shape[1] // 2]
+    steps = np.rint(np.abs(angles) * 2**_MOST_CONTROLS / math.pi).astype(np.int64)
+    keys = (x @ (2 * np.arange(x.shape[1]) + 1) * 127 + steps)[x.any(axis=1)]
+    return bool(np.unique(keys, return_counts=True)[1].max(initial=0) >= _SMALLEST_FLIP)
 
 
 def _ends(members: list[_Rotation], new: _Rotation) -> bool:

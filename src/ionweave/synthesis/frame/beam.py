@@ -16,6 +16,9 @@ from ionweave.synthesis.frame.steps import NORM, PROGRESS, USED_QUBITS, Proposal
 from ionweave.synthesis.frame.window import WORK, Floats, empty_window
 from ionweave.synthesis.rotations import Ints
 
+_MEMORY = 0.8
+_MOST_CHILDREN = 256  # While a wide beam holds few states, each may have this many.
+
 
 class _Level(NamedTuple):
     """State k came from `parents[k]` of the level before by `moves[starts[k]:starts[k + 1]]`."""
@@ -26,7 +29,12 @@ class _Level(NamedTuple):
 
 
 class Beam:
-    """The current states, best first: their tables, pending Paulis and spending so far."""
+    """The current states, best first.
+
+    Attributes:
+        tables, pending: each state's Paulis, laid out as in `problem`, and those still to do.
+        left, spent: how many rotations it still has to run, and what its gates have cost.
+    """
 
     def __init__(
         self,
@@ -49,7 +57,7 @@ class Beam:
         self._aims = np.where(np.arange(count) < problem.order.rotations, 1.0, settings.aim)
         self._homing = np.where(problem.order.homes >= 0, settings.homing, 0.0)
         self._top, self._worths = -1, self._aims
-        self._gained = self._paid = 1e-300
+        self._gained = self._paid = 1e-300  # Fading sums, whose ratio turns cost into progress.
         self._anchors = Anchors(problem.table)
         self._levels: list[_Level] = []
         self.tables, self.pending = problem.table[None].copy(), packed(np.ones((1, count), bool))
@@ -70,7 +78,7 @@ class Beam:
         order, settings = self.problem.order, self._settings
         bits = unpacked(self.pending, len(order.heights))
         worths = self._current_worths(bits)
-        each = min(len(self._proposals.counts) // len(self.tables), 64 * int(settings.children))
+        each = min(len(self._proposals.counts) // len(self.tables), _MOST_CHILDREN)
         proposals = Proposals._make(part[: each * len(self.tables)] for part in self._proposals)
         work = (worths, order, settings, self._limits, self._window, self._draft, proposals)
         anchors = self._anchors.among(np.bitwise_or.reduce(self.pending))
@@ -89,13 +97,13 @@ class Beam:
         self._take(chosen, parents[chosen], spent[chosen])
         if not is_head:
             done = before - unpacked(self.pending[:1], len(before))[0]
-            self._gained = 0.8 * self._gained + float(np.einsum("j,j", done, worths))
-            self._paid = 0.8 * self._paid + paid[chosen[0]]
+            self._gained = _MEMORY * self._gained + float(np.einsum("j,j", done, worths))
+            self._paid = _MEMORY * self._paid + paid[chosen[0]]
 
     def keep(self, states: NDArray[np.bool_]) -> None:
-        for name in ("tables", "pending", "spent", "_stalled", "left"):
-            setattr(self, name, getattr(self, name)[states])
-        self._alive = self._alive[states]
+        self.tables, self.pending = self.tables[states], self.pending[states]
+        self.left, self.spent = self.left[states], self.spent[states]
+        self._stalled, self._alive = self._stalled[states], self._alive[states]
 
     def path(self, state: int) -> list[Ints]:
         """The moves of each level that lead to a state."""
@@ -119,6 +127,7 @@ class Beam:
         return self._worths
 
     def _take(self, chosen: Ints, parents: Ints, spent: Floats) -> None:
+        """Make the chosen proposals the new states."""
         order, counts = self.problem.order, self._proposals.counts[chosen]
         moves = self._proposals.moves[chosen, : counts.max()]
         self.tables, self.pending = self.tables[parents], self.pending[parents]

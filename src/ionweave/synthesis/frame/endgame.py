@@ -16,6 +16,9 @@ _MOST_LEVELS, _MOST_PATHS_A_LEVEL = 4, 3
 # How many gates may bring the goals no nearer home, and what counts as nearer.
 _PATIENCE, _NEARER = 3, 0.95
 
+# With this many strays for each qubit, the way home is too long to search.
+_DENSE = 40
+
 # Only after this many of the first gates home can a general Clifford still save one.
 _EARLY_EXITS = 2
 
@@ -46,7 +49,8 @@ def homing_paths(beam: Beam, workers: Workers) -> Iterator[list[Ints]]:
             if level < _EARLY_EXITS:
                 yield path
                 path = None
-        if waited == _PATIENCE or not fewest or not workers.has_time():
+        is_dense = fewest > _DENSE * len(beam.problem.table)
+        if waited == _PATIENCE or not fewest or is_dense or not workers.has_time():
             break
         beam.step()
         level += 1

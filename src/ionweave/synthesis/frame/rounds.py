@@ -34,7 +34,7 @@ _ROUNDS = (
     _Round(3, 32, 10, explores=True),
     _Round(3, 16, 32, explores=False),
     _Round(3, 8, 100, explores=False),
-    _Round(3, 4, 300, explores=False),
+    _Round(3, 4, 200, explores=False),
 )
 
 # A unit is the work of one narrow search, but no more than this: about 30 ms.
@@ -42,9 +42,6 @@ _LARGEST_UNIT = 1e7
 
 # At effort 2, a narrow search that is quicker than this is soon exhaustive and gets smaller units.
 _QUICK_SEARCH = 6e6
-
-# What a search and each of its gates spend outside the kernels, in units of work.
-_SEARCH_OVERHEAD, _GATE_OVERHEAD = 1e6, 6e4
 
 # With more rotations than this, the first round searches only two sources.
 _MANY_ROTATIONS = 20_000
@@ -78,7 +75,7 @@ def searched(
     yield leaders
     if not leaders:
         return
-    overhead = _SEARCH_OVERHEAD + _GATE_OVERHEAD * leaders[0].cost.gates
+    overhead = leaders[0].overhead
     narrow = leaders[0].work + overhead
     for stage in rounds:
         discount = min(1.0, narrow / _QUICK_SEARCH) if stage.effort == 2 else 1.0

@@ -23,7 +23,12 @@ from ionweave.synthesis.workers import Workers
 # A search with this much work behind it gives up if it heads for that many times the rival's gates.
 _LONG_SEARCH, _HOPELESS = 2e8, 2.0
 
-_MOST_CLIFFORD_TRIES = 8
+# Tries at the leftover Clifford: at most this many, and this many × qubits².
+_MOST_CLIFFORD_TRIES, _MOST_CLIFFORD_ENTRIES = 8, 20_000
+
+# Overheads of an ending, of each of its gates, and of each qubit² in a try at a general Clifford;
+# and of each level of the beam.
+_PER_ENDING, _PER_GATE, _PER_ENTRY, _PER_LEVEL = 8e5, 1e3, 1.5e3, 6e4
 
 
 class Job(NamedTuple):
@@ -38,20 +43,24 @@ class Job(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """`work` counts the kernels' steps, which take about three nanoseconds each."""
+    """`work` counts the beam's steps, of about three nanoseconds each, and grows with its width.
+
+    `overhead` estimates all else in the same units.
+    """
 
     candidate: Candidate
     cost: Cost
     job: Job
     work: float
+    overhead: float
 
 
 def search(job: Job, contest: Contest, workers: Workers) -> Outcome | None:
     """Work through the rotations a chunk at a time. None if the search gives up."""
     source, task, total = job.source, job.source.seen, len(job.source.paulis)
-    tries = min(1 + job.width // 4, _MOST_CLIFFORD_TRIES)
+    tries = _clifford_tries(job)
     if not total and (task.basis_input or task.measured is not None):
-        return _best(job, contest, clifford_endings(source, job.seed, tries), 0.0)
+        return _best(job, contest, clifford_endings(source, job.seed, tries), work=0.0)
     track, queue, problem = Track.empty(source.width), np.arange(total), source.first_problem
     work, gates, done = 0.0, 0, 0
     while True:
@@ -64,16 +73,16 @@ def search(job: Job, contest: Contest, workers: Workers) -> Outcome | None:
             workers.checkpoint(job.share * (done - before) / total)
             if work + beam.work > _LONG_SEARCH and _is_hopeless(job, gates, done / total):
                 return None
-        work += beam.work
         if is_last:
             break
+        work += beam.work
         track, rows = replayed(track, source, problem, beam.path(int(beam.left.argmin())))
         queue = np.setdiff1d(queue, rows, assume_unique=True)
         problem = source.problem(queue[: source.chunk], track.frame)
     paths = homing_paths(beam, workers) if task.measured is None else measured_paths(beam, task)
-    tracks = (replayed(track, source, problem, path)[0] for path in paths)
+    tracks = [replayed(track, source, problem, path)[0] for path in paths]
     candidates = (ending for one in tracks for ending in endings(one, source, job.seed, tries))
-    return _best(job, contest, candidates, work)
+    return _best(job, contest, candidates, work + beam.work)
 
 
 def _beam(job: Job, problem: Problem) -> Beam:
@@ -92,7 +101,16 @@ def _is_hopeless(job: Job, gates: int, part_done: float) -> bool:
     return job.rival is not None and gates > _HOPELESS * job.rival.gates * (part_done + 0.05)
 
 
+def _clifford_tries(job: Job) -> int:
+    return 1 + min(
+        job.width // 4, _MOST_CLIFFORD_TRIES - 1, _MOST_CLIFFORD_ENTRIES // job.source.width**2
+    )
+
+
 def _best(job: Job, contest: Contest, candidates: Iterable[Candidate], work: float) -> Outcome:
-    options = (finished(job.source.for_task(found), job.source.task) for found in candidates)
+    source = job.source
+    options = [finished(source.for_task(found), source.task) for found in candidates]
     candidate, cost = min(options, key=lambda option: contest.merit(option[1]))
-    return Outcome(candidate, cost, job, work)
+    entries = source.width**2 * _clifford_tries(job) if source.seen.measured is None else 0
+    each = _PER_ENDING + _PER_GATE * len(candidate.body) + _PER_ENTRY * entries
+    return Outcome(candidate, cost, job, work, each * len(options) + _PER_LEVEL * cost.gates)

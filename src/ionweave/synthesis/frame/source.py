@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ionweave.algebra import gf2
 from ionweave.algebra.frame import seen_from
-from ionweave.algebra.pauli import Paulis, axes_of
+from ionweave.algebra.pauli import Axes, Paulis, axes_of
 from ionweave.ir.certificate import Step
 from ionweave.ir.gates import inverse, joined
 from ionweave.synthesis.boundary import xor_rules
@@ -65,7 +66,10 @@ class Source:
         return Candidate(inverse(found.body), head, readout, self.steps)
 
     def _problem(self, paulis: Paulis, goals: Paulis, rows: Ints) -> Problem:
-        found = problem_of(axes_of(paulis, self.width), axes_of(goals, self.width), self._homes)
+        aims = axes_of(goals, self.width)
+        if self.seen.measured is not None:
+            aims = min(aims, _in_echelon_form(aims), key=np.count_nonzero)
+        found = problem_of(axes_of(paulis, self.width), aims, self._homes)
         return found._replace(rows=rows[found.rows])
 
     def _crowded(self, least_weight: int) -> Ints:
@@ -75,6 +79,14 @@ class Source:
             axes = axes_of(paulis[start : start + self.chunk], qubits)
             found.append(start + crowded_rotations(axes, least_weight))
         return np.concatenate(found)
+
+
+def _in_echelon_form(observables: Axes) -> Axes:
+    """The readout can XOR outcomes, so any basis of the observables will do."""
+    count, qubits = observables.shape
+    bits = np.stack([observables & 1, observables >> 1], axis=2).reshape(count, 2 * qubits)
+    reduced = gf2.row_reduce(bits)[0]
+    return reduced[:, ::2] + np.uint8(2) * reduced[:, 1::2]
 
 
 def _reversed(task: Task) -> Task:
