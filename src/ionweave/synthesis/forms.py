@@ -9,7 +9,7 @@ import numpy as np
 from ionweave.frontend.forms import resynthesized
 from ionweave.ir.certificate import Rewrite, Step
 from ionweave.ir.gates import Gates, inverse, joined
-from ionweave.synthesis.rotations import cliffords_of, is_clifford
+from ionweave.synthesis.rotations import is_clifford, merged_rotations
 from ionweave.synthesis.simplify import simplified
 from ionweave.synthesis.task import Candidate, Task
 
@@ -37,6 +37,8 @@ class Form(NamedTuple):
         """Start again from a result without ancillas. In its frame, other rotations share a pair
         of qubits than in the source's, so block resynthesis can merge more of them."""
         parts = [found.head, found.body]
-        if self.task.measured is not None:  # The Clifford that the readout absorbed.
-            parts += [inverse(cliffords_of(joined(parts))), cliffords_of(self.task.gates)]
+        if self.task.measured is not None:
+            # The rotations cancel, and leave the Clifford that the readout absorbed.
+            undone = joined([inverse(joined(parts)), self.task.gates])
+            parts.append(merged_rotations(undone, self.task.qubits))
         return self._replace(task=replace(self.task, gates=joined(parts))).rewritten(resynthesized)

@@ -31,10 +31,6 @@ def is_clifford(gates: Gates) -> NDArray[np.bool_]:
     return (offsets <= ANGLE_NOISE) & (gates["symbol"] == 0)
 
 
-def cliffords_of(gates: Gates) -> Gates:
-    return gates.compress(is_clifford(gates))
-
-
 def pull_rotations(gates: Gates, qubits: int, start: Paulis | None = None) -> Rotations:
     """Move every Clifford of a list without fences to the end; `start` is the frame before it."""
     clifford = is_clifford(gates)

@@ -13,7 +13,7 @@ from ionweave.ir.gates import inverse, joined
 from ionweave.synthesis.boundary import xor_rules
 from ionweave.synthesis.frame.ancillas import crowded_rotations
 from ionweave.synthesis.frame.problem import Problem, problem_of
-from ionweave.synthesis.rotations import Ints, cliffords_of, pull_rotations
+from ionweave.synthesis.rotations import Ints, is_clifford, pull_rotations
 from ionweave.synthesis.task import Candidate, Task
 
 # Rotations are searched a chunk at a time, so that time grows linearly with their number.
@@ -61,7 +61,8 @@ class Source:
             return replace(found, steps=self.steps)
         head = found.head[:0]
         if self.task.basis_input:  # Whatever Clifford the backward run left over.
-            head = cliffords_of(joined([self.task.gates, found.head, found.body]))
+            everything = joined([self.task.gates, found.head, found.body])
+            head = everything.compress(is_clifford(everything))
         readout = xor_rules(inverse(found.head), self.width, self.task.measured or ())
         return Candidate(inverse(found.body), head, readout, self.steps)
 
