@@ -15,7 +15,7 @@ from ionweave.ir.gates import inverse
 from ionweave.synthesis.classical import classical_drop
 from ionweave.synthesis.rotations import is_clifford
 from ionweave.synthesis.task import Task
-from ionweave.verify.classical import require_global_phases
+from ionweave.verify.classical import checked_flips
 from ionweave.verify.ledger import Ledger
 from tests.synthesis.test_unseen import distributions
 
@@ -33,7 +33,7 @@ def is_accepted(step, measured):
     if step.at_output:
         gates, roles, unknown = inverse(gates), roles[::-1], set(range(5)) - set(measured)
     try:
-        require_global_phases(gates, roles, 5, unknown, Ledger())
+        checked_flips(gates, roles, 5, unknown, Ledger())
     except ProofError:
         return False
     return True

@@ -74,6 +74,23 @@ class ClassicalDrop:
 
 
 @dataclass(frozen=True, eq=False)
+class Recording:
+    """Sampling mode, no fences: ancillas remember flips, and from here on count as qubits.
+
+    `roles` numbers the flips from 1 in the order that they end, as in `ClassicalDrop`. Flip k + 1
+    follows the same function of the input as flip `originals[k]` + 1. Ancilla j belongs to the
+    original `recorded[j]`, whose rotations gain a factor X on it. Each repetition becomes one gate
+    in its first rotation's place: that rotation's Pauli, controlled by the ancilla.
+    """
+
+    before: Gates
+    after: Gates
+    roles: NDArray[np.int64]
+    originals: tuple[int, ...]
+    recorded: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Rounding:
     """Two lists that differ in angles alone. The difference is paid from the user's tolerance."""
 
@@ -81,14 +98,14 @@ class Rounding:
     after: Gates
 
 
-Step: TypeAlias = Rewrite | Drop | ClassicalDrop | Rounding
+Step: TypeAlias = Rewrite | Drop | ClassicalDrop | Recording | Rounding
 
 
 def mapped(step: Step, rename: Callable[[Gates], Gates]) -> Step:
     """The same step with qubits or fences renamed."""
     if isinstance(step, Drop | ClassicalDrop):
         return replace(step, before=rename(step.before))
-    return type(step)(rename(step.before), rename(step.after))
+    return replace(step, before=rename(step.before), after=rename(step.after))
 
 
 @dataclass(frozen=True, eq=False)

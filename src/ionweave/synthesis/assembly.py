@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ionweave.ir.certificate import Certificate, mapped
+from ionweave.ir.certificate import Certificate, Recording, mapped
 from ionweave.ir.circuit import Branch, Circuit
 from ionweave.ir.gates import FENCE, Gates, is_pair
 from ionweave.ir.options import Options
@@ -52,10 +52,11 @@ def assembled(
     ops, certificate, rules, method = _Assembler(circuit, workers, size).part(task, options)
     rule_of = dict(zip(measured, rules, strict=True))
     read = (qubit + 1 for rule in rules for qubit in rule.xor)
+    records = sum(len(step.recorded) for step in certificate.steps if isinstance(step, Recording))
     program = NativeProgram(
         mode,
         qubits,
-        max([used_width(certificate.body, task), *read]) - qubits,
+        max([used_width(certificate.body, task), qubits + records, *read]) - qubits,
         circuit.clbits,
         ops,
         prepare=xor_rules(certificate.head, qubits, range(qubits)) if sampling else (),

@@ -9,7 +9,7 @@ rotation about their Zs is a global phase. The same holds backwards from the mea
 import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,7 @@ from ionweave.ir.certificate import DROPPED, ClassicalDrop
 from ionweave.ir.circuit import Fence
 from ionweave.ir.gates import ANGLE_NOISE, FENCE, Gates, inverse
 from ionweave.synthesis.fences import with_stand_ins
-from ionweave.synthesis.rotations import Ints, pull_rotations
+from ionweave.synthesis.rotations import pull_rotations
 from ionweave.synthesis.task import Task
 
 # A Toffoli's flip has four rotations; smaller ones merge into Cliffords anyway.
@@ -27,7 +27,7 @@ _SMALLEST_FLIP, _LARGEST_FLIP, _MOST_CONTROLS = 4, 16, 4
 _MOST_UNFINISHED = 64
 
 
-class _Rotation(NamedTuple):
+class Rotation(NamedTuple):
     """About i^phase·X^x·Z^z, with x and z as bit sets. An angle that suits no flip is NaN."""
 
     place: int
@@ -37,6 +37,9 @@ class _Rotation(NamedTuple):
     angle: float
 
 
+Flip: TypeAlias = list[Rotation]
+
+
 def classical_drop(task: Task, fences: Sequence[Fence], at_output: bool) -> ClassicalDrop | None:
     """None unless some rotation can go that lies beyond a flip."""
     gates, origins = with_stand_ins(task.gates, fences)
@@ -44,40 +47,45 @@ def classical_drop(task: Task, fences: Sequence[Fence], at_output: bool) -> Clas
     if at_output:
         gates, origins = inverse(gates), origins[::-1]
         quantum = (1 << task.qubits) - 1 - sum(1 << qubit for qubit in task.measured or ())
+    phases, flips = classical_parts(gates, task.qubits, quantum)
     roles = np.zeros(len(task.gates), np.int64)
-    roles[origins] = _roles(gates, task.qubits, quantum)
+    roles[origins[phases]] = DROPPED
     roles[task.gates["kind"] == FENCE] = 0
-    if not ((roles == DROPPED).any() and (roles > 0).any()):
+    if not (flips and roles.any()):
         return None
+    numbers = np.repeat(np.arange(len(flips)) + 1, [len(flip) for flip in flips])
+    roles[origins[[member.place for flip in flips for member in flip]]] = numbers
     return ClassicalDrop(task.gates, roles, at_output)
 
 
-def _roles(gates: Gates, qubits: int, quantum: int) -> Ints:
-    """`quantum` marks the qubits that may be in superposition."""
-    roles, flips, everything = np.zeros(len(gates), np.int64), 0, (1 << qubits) - 1
-    unfinished: dict[int, list[_Rotation]] = {}  # Possible flips, by their x.
+def classical_parts(gates: Gates, qubits: int, quantum: int) -> tuple[list[int], list[Flip]]:
+    """The places of the global phases, and the flips in the order that they end.
+
+    `quantum` marks the qubits that may be in superposition from the start.
+    """
+    phases, flips, everything = [], [], (1 << qubits) - 1
+    unfinished: dict[int, list[Rotation]] = {}  # Possible flips, by their x.
     for new in _rotations(gates, qubits):
         place, x, z, _, angle = new
         for other in [key for key, members in unfinished.items() if _ends(members, new)]:
             del unfinished[other]
             quantum |= other
         if not x:
-            roles[place] = 0 if z & quantum else DROPPED
+            phases += [] if z & quantum else [place]
         elif x & ~quantum and not math.isnan(angle) and len(unfinished) < _MOST_UNFINISHED:
             members = unfinished.setdefault(x, [])
             members.append(new)
             if len(members) >= _SMALLEST_FLIP and _is_flip(members, quantum):
-                flips += 1
-                roles[[member.place for member in unfinished.pop(x)]] = flips
+                flips.append(unfinished.pop(x))
         else:
             unfinished.pop(x, None)
             quantum |= x
         if quantum == everything:
             break
-    return roles
+    return phases, flips
 
 
-def _rotations(gates: Gates, qubits: int) -> Iterator[_Rotation]:
+def _rotations(gates: Gates, qubits: int) -> Iterator[Rotation]:
     """The list's rotations, or none if they hold no flip."""
     paulis, places, _ = pull_rotations(gates, qubits)
     angles = gates["angle"][places]
@@ -91,7 +99,7 @@ def _rotations(gates: Gates, qubits: int) -> Iterator[_Rotation]:
     for place, at, angle in rows:
         x = int.from_bytes(raw[at : at + half], "little")
         z = int.from_bytes(raw[at + half : at + 2 * half], "little")
-        yield _Rotation(place, x, z, raw[at + 2 * half], angle)
+        yield Rotation(place, x, z, raw[at + 2 * half], angle)
 
 
 def _may_hold_a_flip(paulis: Paulis, angles: NDArray[np.float64]) -> bool:
@@ -102,7 +110,7 @@ def _may_hold_a_flip(paulis: Paulis, angles: NDArray[np.float64]) -> bool:
     return bool(np.unique(keys, return_counts=True)[1].max(initial=0) >= _SMALLEST_FLIP)
 
 
-def _ends(members: list[_Rotation], new: _Rotation) -> bool:
+def _ends(members: list[Rotation], new: Rotation) -> bool:
     """Whether the members can no longer become a flip."""
     own = (new.z & members[0].x).bit_count()
     if not new.x:
@@ -113,7 +121,7 @@ def _ends(members: list[_Rotation], new: _Rotation) -> bool:
     return len(members) == _LARGEST_FLIP
 
 
-def _is_flip(members: list[_Rotation], quantum: int) -> bool:
+def _is_flip(members: list[Rotation], quantum: int) -> bool:
     first, controls, terms = members[0], list[int](), []
     for member in members:
         rest, factors = member.z ^ first.z, 0

@@ -15,6 +15,7 @@ from ionweave.synthesis.forms import Form
 from ionweave.synthesis.frame.rounds import searched
 from ionweave.synthesis.frame.slabs import slab_candidate
 from ionweave.synthesis.frame.source import Source
+from ionweave.synthesis.recording import recorded_form
 from ionweave.synthesis.task import Task
 from ionweave.synthesis.workers import Workers
 
@@ -54,7 +55,7 @@ def _entries(contest: Contest, options: Options, workers: Workers) -> Iterator[E
         written += [form for form in others[:1] if form.differs_from(written[0])]
     elif is_auto and len(written[0].angles):
         return
-    rounds = searched(_sources(written), effort, options.seed, contest, workers)
+    rounds = searched(_sources(task, written), effort, options.seed, contest, workers)
     for number, outcomes in enumerate(rounds):
         yield from (Entry(found.candidate, found.cost, "frame") for found in outcomes)
         if number == 0 and effort:
@@ -66,12 +67,16 @@ def _entries(contest: Contest, options: Options, workers: Workers) -> Iterator[E
         yield from workers.run(lambda each: _gadgets(task, each, options.seed, workers), efforts)
 
 
-def _sources(written: list[Form]) -> list[Source]:
-    sources = [Source(*form) for form in written]
-    lightest = min(written, key=lambda form: len(form.angles))
-    if lightest.task.ancillas:
-        helped = (Source(*lightest, ancilla_weight=weight) for weight in (3, 1))
-        sources += [source for source in helped if source.width > lightest.task.qubits]
+def _sources(task: Task, written: list[Form]) -> list[Source]:
+    """Forwards first. Ancillas are known only at the start, so they rule out going backwards."""
+    forwards, helped = list(written), [min(written, key=lambda form: len(form.angles))]
+    if recorded := recorded_form(task):
+        forwards.append(recorded.rewritten(fused))
+        helped.append(forwards[-1])
+    sources = [Source(*form) for form in forwards]
+    for form in helped:
+        crowded = (Source(*form, ancilla_weight=weight) for weight in (3, 1) if form.task.ancillas)
+        sources += [source for source in crowded if source.width > form.task.qubits]
     return sources + [Source(*form, backwards=True) for form in written]
 
 

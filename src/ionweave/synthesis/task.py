@@ -25,7 +25,8 @@ class Task:
     With `basis_input` the list starts on a basis state that the XOR layer may choose. With
     `measured` it ends in Z measurements of those qubits, read through XORs; with None its whole
     output state matters. Up to `ancillas` more qubits, numbered after `qubits`, start in 0, and
-    end in 0 unless the list is measured.
+    end in 0 unless the list is measured. The last `records` of the qubits are ancillas that the
+    gates already use, and that the XOR layer has to leave alone.
     """
 
     gates: Gates
@@ -36,6 +37,7 @@ class Task:
     objective: Objective = "balanced"
     noise: NoiseModel = field(default_factory=NoiseModel)
     hardware: Hardware = field(default_factory=Hardware)
+    records: int = 0
 
 
 @dataclass(frozen=True, eq=False)

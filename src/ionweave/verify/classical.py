@@ -6,7 +6,9 @@ signs only. Its rotations may lie apart, as long as all between commutes with th
 """
 
 import math
-from functools import lru_cache
+from collections.abc import Sequence
+from functools import lru_cache, reduce
+from operator import or_
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,10 +39,13 @@ class _KnownSigns:
         return not z & self._union or all((z & x).bit_count() % 2 == 0 for x in self._parts)
 
 
-def require_global_phases(
+def checked_flips(
     gates: Gates, roles: NDArray[np.int64], qubits: int, unknown: set[int], ledger: Ledger
-) -> None:
-    """`gates` has no fences, and starts on a basis state of all but the `unknown` qubits."""
+) -> dict[int, list[Rotation]]:
+    """Check every role, and return the flips in the order that they end.
+
+    `gates` has no fences, and starts on a basis state of all but the `unknown` qubits.
+    """
     frame, count = identity_frame(qubits), count_rotations(gates, ANGLE_NOISE)
     rows, places = np.zeros((count, frame.shape[1]), np.uint64), np.zeros(count, np.int64)
     ledger.pay_noise(pull_back_all(frame, gates, rows, places), "angles")
@@ -50,6 +55,7 @@ def require_global_phases(
     lasts = {role: index for index, role in enumerate(roles.tolist())}
     known, bits = _KnownSigns({1 << qubit for qubit in unknown}), 64 * (frame.shape[1] // 2)
     flips: dict[int, list[Rotation]] = {}
+    ended = {}
     for index, role in enumerate(np.trim_zeros(roles, "b").tolist()):
         phase_and_z, x = divmod(int.from_bytes(rows[index].tobytes(), "little"), 1 << bits)
         phase, z = divmod(phase_and_z, 1 << bits)
@@ -64,29 +70,33 @@ def require_global_phases(
         else:
             flips.setdefault(role, []).append((x, z, phase, angles[index]))
             if index == lasts[role]:
-                ledger.pay_noise(_flip_error(flips.pop(role), known), "a flip's angles")
+                ended[role] = flips.pop(role)
+                ledger.pay_noise(_flip_error(ended[role], known), "a flip's angles")
+    return ended
 
 
 def _flip_error(flip: list[Rotation], known: _KnownSigns) -> float:
     """How far from a multiple of π the total angle can be. The rotations commute."""
     x, z, phase, _ = flip[0]
     require(all(m[0] == x and m[1] ^ z in known for m in flip), "a flip has a quantum control")
-    controls, negations = 0, set()
-    for member in flip:
-        controls |= member[1] ^ z
-    while controls:  # For each control qubit, which rotations it negates.
-        qubit = controls & -controls
-        controls ^= qubit
-        negations.add(sum(1 << k for k, member in enumerate(flip) if (member[1] ^ z) & qubit))
     angles = tuple(member[3] if member[2] == phase else -member[3] for member in flip)
-    return _worst_remainder(frozenset(negations), angles)
+    return _worst_remainder(sign_patterns([member[1] ^ z for member in flip]), angles)
+
+
+def sign_patterns(parities: Sequence[int]) -> frozenset[int]:
+    """Each parity is a bit set of unknowns. Returns which of them can be odd together."""
+    unknowns, patterns = reduce(or_, parities), {0}
+    while unknowns:
+        unknown = unknowns & -unknowns
+        unknowns ^= unknown
+        odd = sum(1 << k for k, parity in enumerate(parities) if parity & unknown)
+        if odd not in patterns:
+            patterns |= {pattern ^ odd for pattern in patterns}
+            require(len(patterns) <= _MOST_SETTINGS, "a flip has too many controls")
+    return frozenset(patterns)
 
 
 @lru_cache(maxsize=1024)
-def _worst_remainder(negations: frozenset[int], angles: tuple[float, ...]) -> float:
-    patterns = {0}
-    for negation in negations:
-        patterns |= {pattern ^ negation for pattern in patterns}
-        require(len(patterns) <= _MOST_SETTINGS, "a flip has too many controls")
+def _worst_remainder(patterns: frozenset[int], angles: tuple[float, ...]) -> float:
     totals = [sum(a * (-1) ** (p >> k & 1) for k, a in enumerate(angles)) for p in patterns]
     return max(abs(math.remainder(total, math.pi)) for total in totals)

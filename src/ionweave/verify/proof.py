@@ -1,7 +1,7 @@
 """The walk along a certificate, from the lowered circuit to the program. See docs/proof.md."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,13 +11,14 @@ from ionweave.ir.certificate import (
     Certificate,
     ClassicalDrop,
     Drop,
+    Recording,
     Rewrite,
     Rounding,
     Step,
 )
 from ionweave.ir.circuit import Branch, Circuit, fence_clbits, fence_qubits
 from ionweave.ir.gates import FENCE, ROTATION, Gates, gate_list, inverse, is_pair
-from ionweave.ir.program import If, NativeProgram, Op
+from ionweave.ir.program import If, NativeProgram, Op, Parity
 from ionweave.verify.blocks import BlockCheck, in_block_order
 from ionweave.verify.boundary import (
     require_identity,
@@ -26,11 +27,12 @@ from ionweave.verify.boundary import (
     without_deferred,
 )
 from ionweave.verify.cancellation import leftover_clifford
-from ionweave.verify.classical import require_global_phases
+from ionweave.verify.classical import checked_flips
 from ionweave.verify.frame import Words, identity_frame
 from ionweave.verify.ledger import Ledger, require
 from ionweave.verify.lists import Lists, fence_indices, identical
 from ionweave.verify.native import is_fence, stretches
+from ionweave.verify.recording import with_records
 from ionweave.verify.unseen import require_unseen
 
 
@@ -67,7 +69,37 @@ class _Proof:
         qubits, ancillas = self.circuit.qubits, program.ancillas
         source = self.lists.checked(self.circuit.gates)
         source, measured = without_deferred(self.circuit, source, certificate.deferred)
-        source = self._follow(source, certificate.steps, set(measured.values()))
+        steps, final, prepare, proof = (
+            certificate.steps,
+            set(measured.values()),
+            program.prepare,
+            self,
+        )
+        for index, step in enumerate(certificate.steps):
+            if isinstance(step, Recording):
+                require(proof is self, "ancillas are recorded on twice")
+                source = self._record(self._follow(source, steps[:index], final), step)
+                steps, proof = steps[index + 1 :], self._widened(len(step.recorded))
+        source = proof._follow(source, steps, final)
+        # What holds for any basis state of the records holds when they start in 0.
+        records = range(qubits, proof.circuit.qubits)
+        require(len(records) <= ancillas, "the program lacks an ancilla")
+        require(
+            all(bit < qubits for rule in prepare for bit in rule.xor), "prepare reads an ancilla"
+        )
+        prepare += tuple(Parity((record,)) for record in records)
+        proof._finish(source, certificate, replace(program, prepare=prepare), measured)
+
+    def _finish(
+        self,
+        source: Gates,
+        certificate: Certificate,
+        program: NativeProgram,
+        measured: Mapping[int, int],
+    ) -> None:
+        """The last link in sampling mode, the XOR layers and the ops."""
+        qubits = self.circuit.qubits
+        ancillas = program.qubits + program.ancillas - qubits
         head = self.lists.checked(certificate.head)
         body = self.lists.checked(certificate.body, ancillas)
         require(not fence_indices(head), "the XOR layer holds a fence")
@@ -76,6 +108,17 @@ class _Proof:
         leftover = self._leftover(source, head, body, ancillas)
         require_readout(leftover, qubits, program.readout, measured)
         self._match_ops(body, certificate, program.ops, ancillas)
+
+    def _widened(self, records: int) -> "_Proof":
+        circuit = replace(self.circuit, qubits=self.circuit.qubits + records)
+        return _Proof(circuit, Lists(circuit), self.ledger)
+
+    def _record(self, gates: Gates, step: Recording) -> Gates:
+        before = self.lists.checked(step.before)
+        self._link(gates, before, 0)
+        require(not fence_indices(before), "a list with fences is recorded")
+        _require_roles(before, step.roles)
+        return with_records(before, step, self.circuit.qubits, self.ledger)
 
     def unitary(
         self, source: Gates, certificate: Certificate, ops: Sequence[Op], ancillas: int
@@ -154,19 +197,13 @@ class _Proof:
         return np.delete(gates, indices)
 
     def _classical_drop(self, gates: Gates, step: ClassicalDrop, measured: set[int]) -> Gates:
-        roles, qubits = np.asarray(step.roles), self.circuit.qubits
-        require(
-            roles.shape == gates.shape
-            and roles.dtype.kind == "i"
-            and (roles >= DROPPED).all()
-            and (gates["kind"][roles != 0] == ROTATION).all(),
-            "the roles are not those of the list's rotations",
-        )
+        roles, qubits = step.roles, self.circuit.qubits
+        _require_roles(gates, roles)
         spelled, spelled_roles = self.lists.spelled(gates), roles.repeat(self.lists.lengths(gates))
         if step.at_output:
             spelled, spelled_roles = inverse(spelled), spelled_roles[::-1]
         unknown = set(range(qubits)) - measured if step.at_output else set()
-        require_global_phases(spelled, spelled_roles, qubits, unknown, self.ledger)
+        checked_flips(spelled, spelled_roles, qubits, unknown, self.ledger)
         return gates.compress(roles != DROPPED)
 
     def _match_ops(
@@ -218,6 +255,16 @@ class _Proof:
             clbits.update(fence_clbits(self.circuit.fences[index]))
         within = qubits <= set(branch.qubits) and clbits <= set(branch.touched_clbits)
         require(within, "a branch reaches beyond its qubits or clbits")
+
+
+def _require_roles(gates: Gates, roles: NDArray[np.int64]) -> None:
+    require(
+        roles.shape == gates.shape
+        and roles.dtype.kind == "i"
+        and (roles >= DROPPED).all()
+        and (gates["kind"][roles != 0] == ROTATION).all(),
+        "the roles are not those of the list's rotations",
+    )
 
 
 def _is_block(gates: Gates) -> NDArray[np.bool_]:

@@ -49,7 +49,7 @@ def endings(track: Track, source: Source, seed: int, tries: int) -> Iterator[Can
 def clifford_endings(source: Source, seed: int, tries: int) -> Iterator[Candidate]:
     """For a source without rotations."""
     track = Track.empty(source.width)
-    if source.seen.basis_input and source.seen.measured is not None:
+    if source.seen.basis_input and source.seen.measured is not None and not source.seen.records:
         head = localizing_head(axes_of(source.goals, source.width))
         track = Track(track.then(head).frame, head)
     return endings(track, source, seed, tries)

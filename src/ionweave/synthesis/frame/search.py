@@ -91,7 +91,7 @@ def _beam(job: Job, problem: Problem) -> Beam:
         qubits=int(min(hardware.max_gate_qubits or math.inf, job.source.width)),
         norm=max(1.0, float(hardware.max_gate_norm or math.inf)),  # `finished` splits an edge.
         pair_rotations=not hardware.clifford_only,
-        inputs=int(task.qubits),
+        inputs=int(task.qubits - task.records),
     )
     price = prices(task.objective, task.noise, task.qubits)
     return Beam(problem, job.settings, job.width, limits, price, job.seed)
