@@ -94,6 +94,15 @@ def test_a_cnot_chain_before_the_measurements_is_all_readout():
     assert ionweave.compile(circuit, "sampling", "frame", effort=0).cost.gates == 0
 
 
+def test_merging_sees_through_one_qubit_gates_that_cancel():
+    circuit = QuantumCircuit(3)
+    circuit.cz(0, 1)
+    circuit.u(0.3, 0.2, 0.1, 1)
+    circuit.u(-0.3, 0.5, -0.2, 1)
+    circuit.cz(1, 2)
+    assert ionweave.compile(circuit, method="merge").cost.gates == 1
+
+
 def test_resets_on_one_ancilla_do_not_cut_the_register():
     plain, interrupted = QuantumCircuit(8), QuantumCircuit(8)
     for _ in range(6):

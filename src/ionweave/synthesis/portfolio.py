@@ -29,6 +29,11 @@ def best_entry(task: Task, options: Options, workers: Workers, share: float) -> 
     contest = Contest(task, share, is_open=options.method == "auto")
     if options.method == "gadget" and task.qubits:
         return _gadgets(task, options.effort, options.seed, workers)
+    if options.method == "merge" and contest.serial.gates > 1:
+        fusion = fused(task.gates, task.qubits)
+        contest.offer(_merged(Form(task)))
+        if fusion.after is not fusion.before:  # One-qubit gates that cancel no longer divide.
+            contest.offer(_merged(Form(replace(task, gates=fusion.after), (fusion,))))
     # One two-qubit gate is already the best there is, unless a free end can absorb it.
     is_open_ended = task.basis_input or task.measured is not None
     if options.method != "merge" and contest.serial.gates > (contest.is_open and not is_open_ended):
