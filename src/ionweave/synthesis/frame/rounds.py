@@ -51,6 +51,9 @@ _OUT_OF_REACH = 1.4
 
 _WIDEST = 2048
 
+# Widths are guesses, so a search may take this many times the work that it was meant to.
+_OVERRUN = 1.6
+
 
 def searched(
     sources: Sequence[Source], effort: int, seed: int, contest: Contest, workers: Workers
@@ -90,8 +93,9 @@ def searched(
                 source = sources[(len(first) + index) % len(sources)]
                 settings = choices[index // len(sources) % len(choices)]
             settings = varied(settings, rng, 1.0 if stage.explores else 0.4)
-            width = (budget / count - overhead) * parent.job.width / max(parent.work, 1)
-            jobs.append(Job(source, settings, int(np.clip(width, 1, _WIDEST)), _seed(rng)))
+            affordable = (budget / count - overhead) * parent.job.width / max(parent.work, 1)
+            width, most_work = int(np.clip(affordable, 1, _WIDEST)), _OVERRUN * budget / count
+            jobs.append(Job(source, settings, width, _seed(rng), most_work))
         outcomes = run(jobs, progress * stage.jobs * stage.units)
         leaders = ranked(outcomes + leaders)[:8]
         yield outcomes

@@ -32,12 +32,16 @@ _PER_ENDING, _PER_GATE, _PER_ENTRY, _PER_LEVEL = 8e5, 1e3, 1.5e3, 6e4
 
 
 class Job(NamedTuple):
-    """`share` is the job's part of the whole compile, and `rival` the best other method's cost."""
+    """`share` is the job's part of the whole compile, and `rival` the best other method's cost.
+
+    A long search gives up past `most_work`.
+    """
 
     source: Source
     settings: Settings
     width: int
     seed: int
+    most_work: float = math.inf
     share: float = 0.0
     rival: Cost | None = None
 
@@ -71,7 +75,7 @@ def search(job: Job, contest: Contest, workers: Workers) -> Outcome | None:
             gates, before = gates + 1, done
             done = total - len(queue) + problem.order.rotations - beam.left.min()
             workers.checkpoint(job.share * (done - before) / total)
-            if work + beam.work > _LONG_SEARCH and _is_hopeless(job, gates, done / total):
+            if _is_hopeless(job, work + beam.work, gates, done / total):
                 return None
         if is_last:
             break
@@ -97,8 +101,9 @@ def _beam(job: Job, problem: Problem) -> Beam:
     return Beam(problem, job.settings, job.width, limits, price, job.seed)
 
 
-def _is_hopeless(job: Job, gates: int, part_done: float) -> bool:
-    return job.rival is not None and gates > _HOPELESS * job.rival.gates * (part_done + 0.05)
+def _is_hopeless(job: Job, work: float, gates: int, part_done: float) -> bool:
+    most_gates = _HOPELESS * job.rival.gates * (part_done + 0.05) if job.rival else math.inf
+    return work > _LONG_SEARCH and (work > job.most_work or gates > most_gates)
 
 
 def _clifford_tries(job: Job) -> int:
