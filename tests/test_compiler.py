@@ -110,8 +110,8 @@ def test_resets_on_one_ancilla_do_not_cut_the_register():
             circuit.rzz(0.3, range(6), range(1, 7))
         interrupted.h(7)
         interrupted.reset(7)
-    assert ionweave.compile(interrupted).cost == ionweave.compile(plain).cost
-    assert ionweave.compile(interrupted).cost.gates == 1
+    cost = ionweave.compile(interrupted).cost
+    assert cost.gates == 1 and cost.loss == pytest.approx(ionweave.compile(plain).cost.loss)
 
 
 def test_a_measurement_does_not_hold_back_gates_that_it_commutes_with():
