@@ -10,7 +10,6 @@ import json
 import os
 import random
 import resource
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -21,6 +20,7 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+from hard_cases import CASES, print_ratios
 from typer import Argument, Option, Typer
 
 import ionweave
@@ -76,6 +76,7 @@ def peers(
         row(file.stem, ours, qiskit, tket)
     total, qiskit = sum(r[0] for r in rows), sum(r[1] for r in rows)
     row(f"all {len(rows)}", total, qiskit, None)
+    row("ours over Qiskit's", total / qiskit, None, None)
     if finished := [(ours, tket) for ours, _, tket in rows if tket is not None]:
         total, tket = map(sum, zip(*finished, strict=True))
         row(f"the {len(finished)} that TKET finishes in {tket_seconds} s", total, None, tket)
@@ -140,19 +141,12 @@ def startup(repeats: int = 5) -> None:
 
 
 @app.command()
-def first_run() -> None:
-    """A small circuit with no kernel cached, from an install that cannot hold a cache."""
-    header("run", "seconds")
-    with random_circuit(4, 30) as file:
-        package = file.with_name("ionweave")
-        caches = shutil.ignore_patterns("__pycache__")
-        shutil.copytree(Path(ionweave.__file__).parent, package, ignore=caches)
-        for module in list(package.rglob("__init__.py")):
-            module.with_name("__pycache__").touch()  # Unlike a permission, this stops root too.
-        os.environ.pop("NUMBA_CACHE_DIR", None)
-        os.environ.update(PYTHONPATH=str(file.parent), XDG_CACHE_HOME=str(file.with_name("cache")))
-        for name in ("first", "second"):
-            row(name, whole_process(compile_command(file))[0])
+def ratios(
+    names: Annotated[list[str] | None, Argument(help=f"first, {', '.join(CASES)}")] = None,
+    busy: Annotated[Path | None, Option(help="Also time this file beside a busy process.")] = None,
+) -> None:
+    """The first run ever, and very wide or long inputs, each over a small compile."""
+    print_ratios(names or [], busy)
 
 
 class TketTimer:

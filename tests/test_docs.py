@@ -18,6 +18,9 @@ import shlex
 import shutil
 import subprocess
 import sys
+from ast import literal_eval
+from dataclasses import fields
+from inspect import isclass, isfunction, signature
 from pathlib import Path
 
 import pytest
@@ -28,6 +31,8 @@ import ionweave
 from ionweave.api import load_bytes
 from ionweave.cli.app import app
 from ionweave.cli.status import Status
+from ionweave.pipeline.compiler import Report
+from ionweave.target import PRESETS, as_target
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -77,22 +82,83 @@ def test_a_broken_example_is_noticed(block):
         run_page(f"```{block}\n```", "page")
 
 
+def prose(page):
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    titles = re.findall(r"(?m)^#+ (.*)", prose(page))
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    text = re.sub("`[^`]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", text)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", re.sub("`[^`]*`", "", prose(page)))
+    for name, anchor in links:
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
 
 
-def test_every_public_name_flag_and_status_is_documented():
-    api, commands = ((ROOT / "docs" / n).read_text("utf-8") for n in ("api.md", "command-line.md"))
-    methods = [name for name in vars(ionweave.Program) if not name.startswith("_")]
-    assert [name for name in ionweave.__all__ + methods if f"`{name}" not in api] == []
-    flags = {
-        max(parameter.opts, key=len)
-        for name in ("compile", "decode", "verify", "draw")
-        for parameter in get_command(app).commands[name].params
-        if parameter.opts[0].startswith("-")
-    }
-    assert {flag for flag in flags if f"`{flag}" not in commands} == set()
-    assert all(f"| {status:d} |" in commands for status in Status)
+def section(name):
+    """The part of the API's page under this heading."""
+    return prose(ROOT / "docs" / "api.md").split(f"\n## {name}\n")[1].split("\n## ")[0]
+
+
+def missing(names, text):
+    words = set(re.findall(r"\w+", " ".join(re.findall("`([^`]*)`", text))))
+    return [name for name in names if name not in words and not name.startswith("_")]
+
+
+@pytest.mark.parametrize("name", ionweave.__all__)
+def test_every_parameter_of_the_api_is_documented(name):
+    public = getattr(ionweave, name)
+    if name.endswith("Error"):
+        assert missing([name], section("Errors")) == []
+    elif name == "Target":
+        assert missing(signature(public).parameters, prose(ROOT / "docs" / "targets.md")) == []
+    elif name != "Program":
+        parameters = signature(public.__init__ if isclass(public) else public).parameters
+        assert missing(parameters.keys() - {"self"}, section(name)) == []
+
+
+@pytest.mark.parametrize("name", ["compile", "estimate_fidelity", "NoiseModel", "MultiqubitGate"])
+def test_documented_defaults_are_the_real_ones(name):
+    stated = dict(re.findall(r"(?m)^\| `(\w+)` \| `([^`]*)` \|", section(name)))
+    parameters = signature(getattr(ionweave, name)).parameters.values()
+    real = {p.name: p.default for p in parameters if p.default is not p.empty}
+    assert {key: literal_eval(text) for key, text in stated.items()} == real
+
+
+def test_every_part_of_a_program_is_documented():
+    text = section("Program")
+    assert missing([*vars(ionweave.Program), *(field.name for field in fields(Report))], text) == []
+    for name, method in vars(ionweave.Program).items():
+        if isfunction(method) and not name.startswith("_"):
+            [call] = re.findall(rf"`{name}\(.*?\)`", text)
+            assert missing(list(signature(method).parameters)[1:], call) == []
+
+
+@pytest.mark.parametrize(("name", "command"), get_command(app).commands.items())
+def test_every_command_and_flag_is_documented(name, command):
+    commands = prose(ROOT / "docs" / "command-line.md")
+    text = commands + prose(ROOT / "docs" / "noise.md") * (name == "simulate")
+    assert f"`{name}" in commands
+    for option in (option for option in command.params if option.opts[0].startswith("-")):
+        assert any(f"`{flag}" in text for flag in option.opts + option.secondary_opts), option.opts
+
+
+def test_every_status_is_documented():
+    assert all(f"| {status:d} |" in prose(ROOT / "docs" / "command-line.md") for status in Status)
+
+
+def test_the_targets_page_has_the_presets_figures_and_a_file_that_loads(tmp_path):
+    text = (ROOT / "docs" / "targets.md").read_text("utf-8")
+    for name, target in list(PRESETS.items())[1:]:
+        cells = re.search(rf"(?m)^\| `{name}` \| \d.*", text)[0].replace(" µs", "e-6").split("|")
+        figures = [float(cell) if cell.strip() else None for cell in (cells[2], *cells[4:9])]
+        errors = target.one_qubit_error, target.two_qubit_error, target.readout_error
+        assert figures == [target.qubits, *errors, target.one_qubit_seconds, target.gate_seconds]
+    [sample] = (code for language, _, code in BLOCK.findall(text) if language == "toml")
+    (tmp_path / "h2.toml").write_text(sample, "utf-8")
+    assert as_target(tmp_path / "h2.toml").qubits == 56

@@ -5,7 +5,9 @@ import signal
 from contextlib import closing
 from functools import partial
 
+import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from ionweave import jobs
 from ionweave.errors import InputError, IonweaveError
@@ -17,6 +19,13 @@ from tests.cluster import cluster, dies_once
 def test_results_come_in_order(processes):
     results = completed(math.factorial, range(8), processes)
     assert list(ordered(results)) == [math.factorial(k) for k in range(8)]
+
+
+def test_a_job_holds_blas_to_one_thread():
+    np.linalg.det(np.eye(2))  # Loads BLAS.
+    with threadpool_limits(2, "blas"):
+        seen = jobs._Call(lambda _: threadpool_info(), None)()
+    assert {pool["num_threads"] for pool in seen if pool["user_api"] == "blas"} == {1}
 
 
 def test_early_results_wait_for_their_turn():

@@ -16,15 +16,19 @@ if TYPE_CHECKING:
     from ionweave.export.qiskit_gate import MultiqubitGate
     from ionweave.noise.costs import Cost
     from ionweave.noise.model import NoiseModel
+    from ionweave.noise.usage import Usage
+    from ionweave.plugins.estimator import Estimator
     from ionweave.plugins.sampler import Sampler
     from ionweave.plugins.transpiler import MultiqubitPass
     from ionweave.program import Program
     from ionweave.simulate.fidelity import Fidelity, estimate_fidelity
+    from ionweave.target import Target
 
     __version__: str
 
 __all__ = [
     "Cost",
+    "Estimator",
     "Fidelity",
     "InputError",
     "IonweaveError",
@@ -35,6 +39,8 @@ __all__ = [
     "Program",
     "ProofError",
     "Sampler",
+    "Target",
+    "Usage",
     "compile",
     "estimate_fidelity",
     "load",
@@ -42,12 +48,15 @@ __all__ = [
 
 _HOMES = {
     "Cost": "noise.costs",
+    "Estimator": "plugins.estimator",
     "Fidelity": "simulate.fidelity",
     "MultiqubitGate": "export.qiskit_gate",
     "MultiqubitPass": "plugins.transpiler",
     "NoiseModel": "noise.model",
     "Program": "program",
     "Sampler": "plugins.sampler",
+    "Target": "target",
+    "Usage": "noise.usage",
     "compile": "api",
     "estimate_fidelity": "simulate.fidelity",
     "load": "api",

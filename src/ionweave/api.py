@@ -9,9 +9,10 @@ from ionweave.errors import InputError
 from ionweave.export.json_reader import read_program
 from ionweave.files import PathLike, read_file
 from ionweave.ir.circuit import Circuit
-from ionweave.ir.options import Options
 from ionweave.noise.model import NoiseModel
+from ionweave.options import Options
 from ionweave.program import Program
+from ionweave.target import Target, as_target
 
 
 def compile(
@@ -32,6 +33,12 @@ def compile(
     time_limit: float | None = Options.time_limit,
     noise: NoiseModel | None = None,
     keep_barriers: bool = False,
+    inputs: Literal["any", "zero"] = Options.inputs,
+    permute: bool = Options.permute,
+    reorder_terms: bool = Options.reorder_terms,
+    target: Any = None,
+    includes: bool = True,
+    u_phase: Literal["auto", "spec", "qiskit"] = "auto",
 ) -> Program:
     """Compile a circuit to multiqubit gates, and prove the result.
 
@@ -53,8 +60,15 @@ def compile(
         verify: prove the program equal to the circuit before returning it.
         threads: how many threads search; all cores by default. The result is the same.
         time_limit: stop searching after this many seconds, and return the best program so far.
-        noise: the noise model behind `loss`.
+        noise: the noise model behind `loss`. By default it has the target's error rates.
         keep_barriers: move no gate across a barrier.
+        inputs: with `"zero"`, the program has to be right for the all-zero input alone.
+        permute: let unitary mode leave qubit q on another qubit, `Program.permutation[q]`.
+        reorder_terms: let the terms of a `PauliEvolutionGate`'s product formula run in any order.
+        target: the machine: a name, a TOML file, a `Target`, or a Qiskit backend or `Target`.
+        includes: read the files that OpenQASM's `include` names. Standard ones work without.
+        u_phase: the global phase of OpenQASM 3's `U`, which shows under `ctrl` and `pow`: the
+            `"spec"`'s, the one that `"qiskit"` and Braket write, or `"auto"` to tell from the file.
 
     Raises:
         InputError: the circuit or an option cannot be used.
@@ -74,11 +88,15 @@ def compile(
         verify=verify,
         threads=threads,
         time_limit=time_limit,
+        inputs=inputs,
+        permute=permute,
+        reorder_terms=reorder_terms,
+        target=as_target(target),
     )
     from ionweave.frontend import read_circuit
 
-    noise = checked_noise(noise)
-    lowered = read_circuit(circuit, keep_barriers=keep_barriers)
+    noise = checked_noise(noise, options.target)
+    lowered = read_circuit(circuit, keep_barriers=keep_barriers, includes=includes, u_phase=u_phase)
     program = compile_lowered(lowered, options, noise)
     is_file = isinstance(circuit, str | os.PathLike) and os.path.isfile(circuit)
     return replace(
@@ -88,10 +106,11 @@ def compile(
     )
 
 
-def checked_noise(noise: NoiseModel | None) -> NoiseModel:
+def checked_noise(noise: NoiseModel | None, target: Target | None = None) -> NoiseModel:
+    """The user's model, or else the target's."""
     if not isinstance(noise, NoiseModel | None):
         raise InputError(f"noise must be an ionweave.NoiseModel, not {noise!r}")
-    return noise or NoiseModel()
+    return noise or NoiseModel.of(target or Target())
 
 
 def compile_lowered(
@@ -100,10 +119,13 @@ def compile_lowered(
     noise: NoiseModel,
     progress: Callable[[float], None] | None = None,
 ) -> Program:
-    from ionweave.compiler import compile_circuit
+    """`compile` after the reading. `progress` is called with the fraction done."""
+    from ionweave.pipeline.compiler import compile_circuit
 
     compiled = compile_circuit(circuit, options, noise, progress)
-    return Program(**vars(compiled.program), noise=noise, report=compiled.report)
+    return Program(
+        **vars(compiled.program), noise=noise, target=options.machine, report=compiled.report
+    )
 
 
 def load(path: PathLike) -> Program:
@@ -116,5 +138,5 @@ def load(path: PathLike) -> Program:
 
 
 def load_bytes(data: bytes, name: str) -> Program:
-    native, noise = read_program(data, name)
-    return Program(**vars(native), noise=noise)
+    """As `load`, for a file that has been read. Errors call it `name`."""
+    return Program(**vars(read_program(data, name)))

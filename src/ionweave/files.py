@@ -12,24 +12,20 @@ from ionweave.errors import InputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-FORMATS = {".json": "json", ".qasm": "qasm", ".stim": "stim"}
-
 _unfinished: set[Path] = set()
 
 
-def output_format(path: PathLike) -> str:
-    """The kind of program file that a name asks for. A name without a suffix gets JSON."""
-    suffix = Path(path).suffix.lower() or ".json"
-    if suffix not in FORMATS:
-        raise InputError("the output's name must end in .json, .qasm or .stim", os.fspath(path))
-    return FORMATS[suffix]
-
-
 def read_file(path: PathLike) -> bytes:
+    """Raises `InputError` where the system would raise `OSError`."""
     try:
         return Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}", os.fspath(path)) from None
+
+
+def decode_text(data: bytes) -> str:
+    """UTF-8, 16 or 32, with or without a byte-order mark. Other bytes become U+FFFD."""
+    return data.decode(json.detect_encoding(data), "replace")
 
 
 def make_folder(path: PathLike) -> None:

@@ -15,6 +15,8 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import wait
 from typing import Any, TypeVar
 
+from threadpoolctl import threadpool_limits
+
 from ionweave.errors import InputError, IonweaveError
 from ionweave.extras import require
 
@@ -26,6 +28,7 @@ LOST = "every worker that took this job died, perhaps for lack of memory"
 
 _ATTEMPTS = 3
 _CONNECT_SECONDS = 10
+_BLAS_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 _in_job = ContextVar("in_job", default=False)
 
@@ -82,6 +85,18 @@ def is_worker() -> bool:
     return _in_job.get()
 
 
+def usable_cores() -> int:
+    """How many cores this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def start_blas_with_one_thread() -> None:
+    """For the libraries that are not loaded yet. Their threads would spin from the start."""
+    os.environ.update(dict.fromkeys(_BLAS_VARIABLES, "1"))
+
+
 class Worker:
     """A process that answers one call at a time, and can be stopped in the middle of one."""
 
@@ -129,6 +144,7 @@ def _interrupts_held() -> Iterator[None]:
 
 def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
+    start_blas_with_one_thread()
     logging.getLogger("ionweave").addHandler(logging.NullHandler())
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
@@ -203,12 +219,15 @@ def _on_cluster(function: Callable[[Any], Any], items: Sequence[Any], address: s
 
 
 class _Call:
+    """One job in a worker. BLAS gets one thread: idle ones would spin on the others' cores."""
+
     def __init__(self, function: Callable[[Any], Any], item: Any) -> None:
         self.function, self.item = function, item
 
     def __call__(self) -> Any:
         token = _in_job.set(True)
         try:
-            return self.function(self.item)
+            with threadpool_limits(1, "blas"):
+                return self.function(self.item)
         finally:
             _in_job.reset(token)

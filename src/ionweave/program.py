@@ -2,47 +2,50 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.errors import InputError
-from ionweave.export import binding
-from ionweave.export.json_writer import json_text
+from ionweave.export import binding, jobs
+from ionweave.export.formats import SHOTS, check_format, output_format, program_text
 from ionweave.export.operands import theta_matrix
-from ionweave.export.qasm import qasm_text
-from ionweave.export.readout import Readout, needs_decoding, packed, unpacked
+from ionweave.export.readout import Readout
+from ionweave.export.results import decode
 from ionweave.export.runnable import Axis
-from ionweave.files import PathLike, atomic_write, output_format
-from ionweave.ir.program import MQ, NativeProgram, walk
-from ionweave.noise.model import NoiseModel
+from ionweave.export.targeted import TargetedProgram
+from ionweave.files import PathLike, atomic_write
+from ionweave.ir.arrays import Floats
+from ionweave.ir.program import MQ, walk
+from ionweave.noise.usage import Usage, usage
 
 if TYPE_CHECKING:
     import stim
     from qiskit import QuantumCircuit
 
-    from ionweave.compiler import Report
     from ionweave.export.drawing import Drawing
     from ionweave.noise.costs import Cost
+    from ionweave.pipeline.compiler import Report
 
 
 @dataclass(frozen=True, repr=False)
-class Program(NativeProgram):
+class Program(TargetedProgram):
     """What `ionweave.compile` and `ionweave.load` return. It is immutable.
 
     Attributes:
         mode: `"sampling"` or `"unitary"`.
         qubits, ancillas, clbits: how many there are. Ancillas are numbered after the qubits.
         parameters: the names of the unbound parameters, in the order that `bind` takes them.
+        inputs: `"zero"` if the program is right for the all-zero input alone, else `"any"`.
+        permutation: the qubit on which each qubit's state ends, or None if none has moved.
+        target: the machine that it was compiled for.
         noise: the noise model behind `cost`.
-        report: what the compile found: `input_cost`, `cost`, `method`, `proved`, `rounding_error`
-            and `timed_out`. None for a loaded or bound program.
+        report: what the compile found, such as `input_cost`, `proved` and `term_orders`. None for a
+            loaded or bound program.
     """
 
-    noise: NoiseModel = field(default_factory=NoiseModel)
     report: "Report | None" = field(default=None, compare=False)
     _source_file: str | None = field(default=None, compare=False)
     # Qiskit tells parameters apart by identity, so `to_qiskit` has to reuse the user's own.
@@ -53,30 +56,46 @@ class Program(NativeProgram):
         """Gate count, drive power and loss. An unbound coupling counts as fully entangling."""
         from ionweave.noise.costs import program_cost
 
-        return program_cost(self, self.noise)
+        return program_cost(self, self.noise, self.target)
+
+    @cached_property
+    def usage(self) -> Usage:
+        """The couplings, one-qubit pulses, measurements and time of one shot on the target."""
+        return usage(self, self.target)
 
     @property
     def needs_decoding(self) -> bool:
         """Whether measured bits are wrong until they have been through `decode`."""
-        return needs_decoding(self.readout)
+        return self._readout.needs_decoding
+
+    def summary(self) -> str:
+        """The costs, the proof's verdict and the freedoms used, as `ionweave compile` prints."""
+        from ionweave.export.summary import describe, summarize
+
+        return "\n".join(describe(self.name, summarize(self)))
 
     def to_qiskit(
         self, initial_state: int | str = 0, *, axis: Axis = "z", flatten: bool = False
     ) -> "QuantumCircuit":
-        """A circuit of `u` gates and `MultiqubitGate`s. Pass its results to `decode`.
+        """A circuit of `u` and `MultiqubitGate`s, or of the target's native gates.
+
+        Pass its results to `decode`. A `permutation` becomes the circuit's layout.
 
         Args:
             initial_state: the basis state that the source circuit is to start in: a number whose
                 bit k is qubit k, or a bit string with qubit 0 last.
             axis: `"x"` writes the gates as Mølmer–Sørensen XX interactions.
-            flatten: write each gate as its `rzz` or `rxx` rotations, which simulators run as is.
+            flatten: use only Qiskit's standard gates, such as `rzz`, which simulators run as is.
         """
         from ionweave.export.qiskit_circuit import qiskit_circuit
 
         return qiskit_circuit(self, initial_state, axis, flatten, self._qiskit_parameters)
 
     def to_qasm(self, initial_state: int | str = 0, *, axis: Axis = "z") -> str:
-        """`to_qiskit` as OpenQASM 2, or as OpenQASM 3 if parameters or conditions need it."""
+        """`to_qiskit` as OpenQASM 2, or as OpenQASM 3 if parameters or conditions need it.
+
+        For Quantinuum, a program without parameters is written with `hqslib1.inc`.
+        """
         return "".join(program_text(self, "qasm", initial_state, axis))
 
     def to_stim(self, initial_state: int | str = 0) -> "stim.Circuit":
@@ -86,31 +105,50 @@ class Program(NativeProgram):
         """
         import stim
 
-        return stim.Circuit("".join(program_text(self, "stim", initial_state, "z")))
+        return stim.Circuit("".join(program_text(self, "stim", initial_state)))
 
-    def decode(self, results: Any) -> Any:
-        """Turn the results of `to_qiskit()` or `to_qasm()` into those of the source circuit.
+    def to_pytket(self, initial_state: int | str = 0) -> Any:
+        """A pytket circuit of Quantinuum's `PhasedX`, `Rz` and `ZZPhase` gates.
+
+        A `permutation` becomes its implicit qubit permutation.
+        """
+        from ionweave.export.quantinuum import pytket_circuit
+
+        return pytket_circuit(self, initial_state)
+
+    def to_ionq(self, initial_state: int | str = 0) -> dict[str, Any]:
+        """IonQ's native JSON circuit, which is the `input` of a job. It needs an IonQ target."""
+        check_format("ionq", self.target)
+        return jobs.ionq_circuit(self, initial_state)
+
+    def to_aqt(self, initial_state: int | str = 0, *, shots: int = SHOTS) -> dict[str, Any]:
+        """The JSON body of a job for AQT. It needs an AQT target."""
+        check_format("aqt", self.target)
+        return jobs.aqt_job(self, initial_state, shots)
+
+    def decode(
+        self,
+        results: Any,
+        convention: Literal["qiskit", "braket", "ionq"] = "qiskit",
+        *,
+        as_counts: bool = False,
+    ) -> Any:
+        """Turn the results of an exported circuit into those of the source circuit.
 
         Args:
-            results: Qiskit counts or any mapping from outcomes to weights, a list of outcomes,
-                a `BitArray` of all clbits, or one pub's result from a Sampler V2.
+            results: counts or probabilities, a list or array of shots, a `BitArray`, one pub's
+                result from a Sampler V2, a Qiskit `Result`, a pytket `BackendResult`, or a vendor's
+                JSON response.
+            convention: how strings and numbers spell bits. `"qiskit"` strings have bit 0 last and
+                `"braket"` strings have it first; `"ionq"` keys are decimal numbers whose lowest
+                bit is bit 0. A tuple or an array row always has bit 0 first.
+            as_counts: answer with counts in Qiskit's spelling, whatever was given.
 
         Returns:
-            A dict for a mapping, a list for a list, and a `BitArray` otherwise. Outcomes are bit
-            strings with clbit 0 last and spaces between registers, as in Qiskit's counts.
+            The same form as was given. A pub's result gives a `BitArray`, a `Result` counts, and a
+            `BackendResult` counts of tuples.
         """
-        if isinstance(results, Mapping):
-            return self._readout.decode_counts(results)
-        if isinstance(results, list | tuple):
-            return self._readout.decode_outcomes(results)
-        from qiskit.primitives import BitArray, SamplerPubResult
-
-        if isinstance(results, SamplerPubResult):
-            results = results.join_data()
-        if not isinstance(results, BitArray):
-            kind = type(results).__name__
-            raise InputError(f"decode takes counts, a list of outcomes or a BitArray, not {kind}")
-        return packed(self._readout.decode_bits(unpacked(results)))
+        return decode(self._readout, results, convention, as_counts)
 
     def bind(self, values: Mapping[Any, Any] | Sequence[float] | NDArray[Any]) -> "Program":
         """The ordinary program for these values of all the parameters.
@@ -126,7 +164,7 @@ class Program(NativeProgram):
             self, ops=ops, parameters=(), expressions=(), report=None, _qiskit_parameters=()
         )
 
-    def theta_matrices(self) -> Iterator[NDArray[np.float64]]:
+    def theta_matrices(self) -> Iterator[Floats]:
         """Each gate's symmetric θ matrix over the qubits and ancillas, in the order of the file."""
         if self.expressions:
             raise InputError("the program has unbound parameters: bind them first")
@@ -147,14 +185,17 @@ class Program(NativeProgram):
             drawing.save(path)
         return drawing
 
-    def save(self, path: PathLike, *, initial_state: int | str = 0, axis: Axis = "z") -> None:
-        """Write a `.json` program file, or a `.qasm` or `.stim` circuit, whole or not at all.
+    def save(
+        self, path: PathLike, *, initial_state: int | str = 0, axis: Axis = "z", shots: int = SHOTS
+    ) -> None:
+        """Write the format that the name ends in, whole or not at all.
 
-        `initial_state` and `axis` are as in `to_qiskit`. Only JSON can be loaded again.
+        That is `.json` for a program file, the only kind that can be loaded again, or `.qasm`,
+        `.stim`, `.ionq.json` or `.aqt.json`. The keywords are as in `to_qiskit` and `to_aqt`.
         """
         if os.path.realpath(path) == self._source_file:
             raise InputError("the output would replace the source circuit", os.fspath(path))
-        pieces = program_text(self, output_format(path), initial_state, axis)
+        pieces = program_text(self, output_format(path), initial_state, axis, shots)
         with atomic_write(path) as stream:
             stream.writelines(pieces)
 
@@ -170,29 +211,3 @@ class Program(NativeProgram):
     @cached_property
     def _unbound_places(self) -> list[int]:
         return binding.unbound_places(self.ops)
-
-
-def check_output(kind: str, initial_state: int | str, axis: Axis) -> None:
-    """Refuses settings that a format would silently lose."""
-    if kind != "qasm" and axis != "z":
-        raise InputError("only OpenQASM and Qiskit output can have another axis than z")
-    if kind == "json" and initial_state != 0:
-        raise InputError("a JSON program serves every input, so it takes no initial state")
-
-
-def program_text(
-    program: Program, kind: str, initial_state: int | str, axis: Axis
-) -> Iterator[str]:
-    check_output(kind, initial_state, axis)
-    if kind == "qasm":
-        return qasm_text(program, initial_state, axis)
-    if kind == "stim":
-        from ionweave.export.stim_text import stim_text
-
-        return iter(list(stim_text(program, initial_state)))  # Any refusal comes before output.
-    noise = program.noise
-    rates = {"p_dephase": float(noise.p_dephase), "p_depol": float(noise.p_depol)}
-    notes = {"noise": asdict(noise) | rates}
-    return json_text(
-        program, notes | ({"report": asdict(program.report)} if program.report else {})
-    )

@@ -8,7 +8,7 @@ from ionweave.algebra.local import IMAGE, SPELLING, TURNED
 from ionweave.algebra.pauli import axes_of, negative
 from ionweave.algebra.tableau import tableau_of
 from ionweave.ir.gates import CONTROLLED, QUARTER_TURN, gate_list, rotation
-from ionweave.synthesis.rotations import pull_rotations
+from ionweave.ir.rotations import pull_rotations
 from tests.reference import PAULIS, random_gates, same_up_to_phase, unitary_of
 
 LETTERS = "IXZY"

@@ -26,6 +26,14 @@ def plain_row_reduce(matrix):
     return matrix, pivots
 
 
+@pytest.mark.parametrize("inner", [5, 130, 400])
+@pytest.mark.parametrize("columns", [0, 1, 3, 70])
+@pytest.mark.parametrize("density", [0, 0.015, 0.5])
+def test_product_matches_integer_arithmetic(inner, columns, density):
+    left, right = random_bits(9, inner, 0), random_bits(inner, columns, 1, density)
+    assert np.array_equal(gf2.product(left, right), left.astype(int) @ right % 2)
+
+
 @given(SIZES, SIZES, SEEDS, st.sampled_from([0.02, 0.5]))
 def test_row_reduction_matches_its_plain_twin(rows, columns, seed, density):
     matrix = random_bits(rows, columns, seed, density)

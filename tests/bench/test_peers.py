@@ -11,7 +11,7 @@ from ionweave.bench.baselines import layered_cost
 from ionweave.frontend import read_circuit
 from ionweave.ir.circuit import Circuit
 from ionweave.noise.costs import input_cost
-from ionweave.simulate.serial import serial_program
+from ionweave.pipeline.serial import serial_program
 from tests.reference import random_gates, same_up_to_phase, unitary_of
 from tests.simulate.density import distribution, overlap
 
@@ -37,6 +37,16 @@ def test_every_version_has_the_outcomes_of_the_source():
     found = [distribution(serial_program(read_circuit(v)), NoiseModel(0, 0), 5) for v in versions]
     assert len(found) == 5
     assert all(overlap(p, q) == pytest.approx(1) for p, q in itertools.pairwise(found))
+
+
+def test_without_permute_every_version_is_the_same_unitary():
+    circuit = generators.qft(3).remove_final_measurements(inplace=False)
+    circuit.cx(0, 1)
+    circuit.cx(1, 0)
+    source = peers.to_qiskit(read_circuit(circuit))
+    tket = map(peers.without_permutation, peers.tket_versions(source, 0, 60, permute=False))
+    versions = [*peers.qiskit_versions(source, 0, permute=False), *tket]
+    assert [Operator(version).equiv(circuit) for version in versions] == [True] * 4
 
 
 def test_plain_layering_is_the_two_qubit_depth():

@@ -1,9 +1,11 @@
 import math
+from dataclasses import replace
 
 import pytest
 
 from ionweave.bench import figures, tables
 from ionweave.bench.results import Result, Settings
+from ionweave.options import Options
 
 SETTINGS = Settings(modes=("sampling",))
 
@@ -38,9 +40,32 @@ RESULTS = [
 def test_means_leave_out_vanished_circuits_for_every_compiler_and_say_so():
     (table,) = tables.mean_tables(RESULTS, SETTINGS)
     rows = {row[0]: row[1:] for row in table.rows}
-    assert rows["auto"][:5] == ["2", "5.00 (4.00)", "2.00 (2.00)", "5.00 (4.00)", "29% (29%)"]
-    assert rows["gadget"][:2] == ["2", "8.50 (4.00)"]
+    assert rows["auto"][:5] == ["2", "4.00 (5.00)", "2.00 (2.00)", "4.00 (5.00)", "29% (29%)"]
+    assert rows["gadget"][:2] == ["2", "4.00 (8.50)"]
     assert "gone, local" in table.note
+
+
+def test_peers_are_compared_on_the_same_circuits():
+    results = [
+        *circuit("a", 4, input=64, layered=9, qiskit=8, tket=4, gadget=2, auto=1),
+        *circuit("b", 4, input=64, layered=9, qiskit=2, tket=8, gadget=2, auto=4),
+        *circuit("slow", 4, input=64, layered=9, qiskit=2, gadget=2, auto=1),
+        Result("slow", "QFT", 4, "tket", "", error="it does not finish"),
+    ]
+    lead, means = tables.headline_tables(results, replace(SETTINGS, peers=True))
+    assert [row[1:5] for row in lead.rows] == [
+        ["qiskit", "3", "2.00", "0.50"],
+        ["tket", "2", "2.83", "2.00"],
+        ["the better", "3", "1.59", "0.50"],
+    ]
+    assert {row[1] for row in means.rows[:-1]} == {"2"}
+    assert means.note.endswith("has no result: slow.")
+
+
+def test_a_two_qubit_machine_has_no_layers_and_no_paper():
+    (table,) = tables.mean_tables(RESULTS, replace(SETTINGS, options=Options(target="aqt")))
+    assert [row[0] for row in table.rows] == ["gadget", "auto"]
+    assert dict(zip(table.header, table.rows[1], strict=True))["norm ratio"] == "4.00 (5.00)"
 
 
 def test_defeats_are_listed():

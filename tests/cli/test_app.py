@@ -55,8 +55,10 @@ assert kernel(double)(2) == 4
 """
 
 
-def test_help_imports_nothing_slow():
-    done = subprocess.run([sys.executable, "-X", "importtime", *IONWEAVE[1:], "--help"], **CAPTURED)
+@pytest.mark.parametrize("arguments", [["--help"], ["compile", "--help"]])
+def test_help_imports_nothing_slow(arguments):
+    command = [sys.executable, "-X", "importtime", *IONWEAVE[1:], *arguments]
+    done = subprocess.run(command, **CAPTURED)
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "Examples:" in done.stdout
     assert "typer" in imported

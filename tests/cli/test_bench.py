@@ -50,6 +50,19 @@ def test_a_run_writes_everything(command, circuits):
     assert "| ising_n4 | 4 | 6 | 4 |" in Path("out/summary.md").read_text(encoding="utf-8")
 
 
+def test_a_two_qubit_machine_is_compared_in_pairs_on_what_it_can_run(command, circuits, no_figures):
+    Path("lab.toml").write_text('base = "aqt"\nqubits = 3\nname = "<b>\\u001b"')
+    flags = ("--peers", "--samples", 0, "--target", "lab.toml", "--objective", "gates")
+    status, out, err = command("bench", circuits, *flags, *QUICK, "--mode", "unitary")
+    assert status == 0
+    assert "ising_n4 is left out" in err
+    assert "two-qubit gates" in out
+    gates = {row["compiler"]: int(row["gates"]) for row in rows() if row["circuit"] == "qft_n3"}
+    assert [gates[name] for name in ("input", "qiskit", "auto")] == [6, 3, 3]
+    for name in ("summary.md", "report.html"):
+        assert not re.search("<b>|\x1b", Path("out", name).read_text(encoding="utf-8"))
+
+
 def test_a_rerun_does_only_what_is_missing(command, circuits, no_figures, monkeypatch):
     calls, run_trial = [], run.run_trial
     monkeypatch.setattr(run, "run_trial", lambda trial: calls.append(trial) or run_trial(trial))

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,10 +9,9 @@ from qiskit import qasm2
 
 import ionweave.api
 from ionweave import NoiseModel, ProofError
-from ionweave.cli import options
-from ionweave.cli.summary import probability_text
-from ionweave.ir.options import Options
+from ionweave.export.text import probability_text
 from ionweave.ir.program import Parity
+from ionweave.options import Options
 from tests.cluster import cluster
 
 TEXT = """OPENQASM 2.0; include "qelib1.inc"; qreg q[3]; creg c[3];
@@ -58,8 +58,7 @@ def test_every_flag_reaches_the_compiler(command, source, tamper):
     assert command("compile", source, *flags.split()) == (0, "", "")
     assert seen[1] == Options("unitary", "merge", "power", 1, 1, 5, True, 2, 3, 0.01, False, 1, 50)
     assert seen[2] == NoiseModel(0.1, 0.2, "register")
-    assert len(seen[0].fences) == 4
-    assert NoiseModel(options.P_DEPHASE, options.P_DEPOL) == NoiseModel()
+    assert len(seen[0].non_unitaries) == 4
 
 
 def test_each_xor_layer_is_announced_only_if_it_is_there(command, source, tamper):
@@ -166,3 +165,25 @@ def test_a_bug_asks_for_a_report_and_writes_nothing(command, source, tamper, err
 
 def test_tiny_probabilities_do_not_show_as_zero():
     assert [probability_text(loss) for loss in (0, 10, 2000)] == ["100.00%", "4.5e-5", "2.6e-869"]
+
+
+def test_verbose_logs_passes_and_methods(command, source):
+    err = command("compile", source, "-v", "-q", "--effort", 1)[2]
+    assert re.search(r"(?s)merge on .* s\n.*pass .* s\n.*frame on ", err)
+    assert "merge" not in command("compile", source, "-q", *QUICK)[2]
+
+
+def test_escape_sequences_in_names_reach_no_terminal_and_no_file(command):
+    names = ["a\x1b[2J\x07.qasm", "b\x9b2J\n.qasm"]
+    for name in names:
+        Path(name).write_text(TEXT)
+    shown = [
+        *command("compile", names[0], "-o", "p\x1b.json", "-v", *QUICK)[1:],
+        *command("compile", *names, "-o", "out", "--permute", *QUICK)[1:],
+        *command("simulate", names[0], "--samples", 0, *QUICK)[1:],
+        *command("export", "p\x1b.json")[1:],
+        *command("draw", "p\x1b.json", "-o", "p\x1b.txt")[1:],
+        *(Path(name).read_text() for name in ("p\x1b.json", "p\x1b.txt")),
+    ]
+    assert "a\\x1b[2J\\x07.qasm" in shown[0]
+    assert not set("".join(shown)) & set("\x1b\x07\x9b")

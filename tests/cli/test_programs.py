@@ -54,3 +54,36 @@ def test_draw_prints_text_or_writes_a_picture(command):
     assert command("draw", "p.json", "--gates", "a:b")[0] == 2
     assert command("draw", "p.json", "-o", "p.png")[:2] == (0, "")
     assert Path("p.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("ending", ["\r", "\r\n"])
+def test_decode_takes_csv_whatever_the_line_endings(command, ending):
+    program = random_program(1)
+    Path("p.qasm").write_text(program.to_qasm(), newline=ending)
+    Path("counts.csv").write_text("bits,count\n0110,3\n", newline=ending)
+    [key] = program.decode({"0110": 3}, "braket")
+    out = command("decode", "p.qasm", "counts.csv", "--convention", "braket")[1]
+    assert out == f"outcome,count\n{key},3\n"
+
+
+@pytest.mark.parametrize("name", ["decode", "draw", "export"])
+def test_a_program_that_claims_millions_of_qubits_is_refused(command, name):
+    random_program(1).save("p.json")
+    Path("p.json").write_text(
+        Path("p.json").read_text().replace('"qubits": 3', '"qubits": 4000000')
+    )
+    status, _, err = command(name, "p.json", stdin="{}")
+    assert status == 1
+    assert "limit of 16,384" in err
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    ["compile c.qasm", "draw c.qasm", "simulate c.qasm", "verify c.qasm p.json", "bench c.qasm"],
+)
+def test_every_command_that_reads_circuits_can_turn_includes_off(command, arguments):
+    Path("own.inc").write_text("gate own a { U(1, 2, 3) a; }")
+    Path("c.qasm").write_text('OPENQASM 2.0; include "own.inc"; qreg q[1]; own q[0];')
+    status, _, err = command(*arguments.split(), "--no-includes", "--u-phase", "spec")
+    assert status == 1
+    assert "own.inc" in err

@@ -7,7 +7,7 @@ import numpy as np
 from qiskit.circuit import Clbit
 from qiskit.circuit.classical import expr
 from qiskit.circuit.library import RZGate, UGate, XGate
-from qiskit.quantum_info import Statevector
+from qiskit.quantum_info import Statevector, random_statevector
 
 from ionweave import Program
 from ionweave.ir.circuit import Barrier, Measure, Register, Reset
@@ -23,7 +23,9 @@ def gate(*rows, symbolic=()):
     return MQ(pairs, np.array([row[2] for row in rows], float), symbolic)
 
 
-def random_program(seed, mode="sampling", dynamic=False, unbound=False, clifford=False):
+def random_program(
+    seed, mode="sampling", dynamic=False, unbound=False, clifford=False, parity=False
+):
     rng = np.random.default_rng(seed)
     width = QUBITS + ANCILLAS
 
@@ -54,7 +56,8 @@ def random_program(seed, mode="sampling", dynamic=False, unbound=False, clifford
             else:
                 clbits = [(0,), (1, 2, 3), some(CLBITS, 1)][rng.integers(3)]
                 sides = [tuple(ops(size, depth + 1)) for size in (2, rng.choice([0, 2]))]
-                yield If(clbits, int(rng.integers(1 << len(clbits))), *sides)
+                value, is_parity = int(rng.integers(1 << len(clbits))), parity and pick > 0.93
+                yield If(clbits, value % 2 if is_parity else value, *sides, bool(is_parity))
 
     def rules(count, size):
         return [Parity(some(size), bool(rng.integers(2))) for _ in range(count)]
@@ -120,6 +123,7 @@ def run_ops(ops, branches, angles=()):
             earlier, branches = branches, []
             for state, bits in earlier:
                 value = sum((bits >> clbit & 1) << k for k, clbit in enumerate(op.clbits))
+                value = value.bit_count() % 2 if op.parity else value
                 side = op.then if value == op.value else op.otherwise
                 branches += run_ops(side, [(state, bits)], angles)
         elif not isinstance(op, Barrier):
@@ -159,7 +163,8 @@ def program_distribution(program, start=0, values=None):
 
 def _holds(condition, bits, clbits):
     if isinstance(condition, expr.Binary):
-        return _holds(condition.left, bits, clbits) and _holds(condition.right, bits, clbits)
+        left, right = (_holds(side, bits, clbits) for side in (condition.left, condition.right))
+        return left != right if condition.op == expr.Binary.Op.BIT_XOR else left and right
     if isinstance(condition, expr.Unary):
         return not _holds(condition.operand, bits, clbits)
     target, value = (condition.var, 1) if isinstance(condition, expr.Var) else condition
@@ -194,6 +199,19 @@ def circuit_distribution(circuit, start=0):
     for state, bits in _run_circuit(circuit, *wires, [(first, 0)]):
         totals[bits] += np.linalg.norm(state.data) ** 2
     return totals
+
+
+def channel_gap(program, circuit, values=None):
+    """How far apart the two leave a random state, as a density matrix for each clbit value."""
+    first = random_statevector(1 << circuit.num_qubits, seed=1)
+    angles = [evaluate(expression, values) for expression in program.expressions]
+    wires = range(circuit.num_qubits), range(circuit.num_clbits)
+    sides = run_ops(program.ops, [(first, 0)], angles), _run_circuit(circuit, *wires, [(first, 0)])
+    gaps = Counter()
+    for sign, branches in zip((1, -1), sides, strict=True):
+        for state, bits in branches:
+            gaps[bits] += sign * np.outer(state.data, state.data.conj())
+    return max(np.abs(gap).max() for gap in gaps.values())
 
 
 def decoded_distribution(program, circuit):

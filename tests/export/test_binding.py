@@ -1,22 +1,34 @@
 import math
 from dataclasses import replace
+from functools import cache
+from itertools import combinations
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter, ParameterVector
 from qiskit.quantum_info import random_statevector
 
+import ionweave
 from ionweave import InputError
 from ionweave.api import load_bytes
 from ionweave.ir.expression import evaluate
 from ionweave.program import program_text
+from tests import oracle
 from tests.export.programs import gate, random_program, run_ops
 from tests.reference import same_up_to_phase
 
 PROGRAM = random_program(1, unbound=True)
 angles = st.floats(-1000, 1000) | st.integers(-8, 8).map(lambda k: k * math.pi / 4)
+offsets = st.sampled_from([0, 1e-16, 1e-15, 1e-12, 2e-12, 5e-12, 1e-9, 1e-5])
+near_eighths = st.builds(
+    lambda k, offset, sign: k * math.pi / 4 + sign * offset,
+    st.integers(-8, 8) | st.integers(-200, 200),
+    offsets,
+    st.sampled_from([-1, 1]),
+)
 
 
 @given(st.integers(0, 9999), st.tuples(angles, angles, angles))
@@ -31,6 +43,36 @@ def test_binding_gives_an_equal_and_well_formed_program(seed, values):
     for (a, a_bits), (b, b_bits) in zip(expected, run_ops(bound.ops, start), strict=True):
         assert a_bits == b_bits
         assert same_up_to_phase(a.data, b.data)
+
+
+@cache
+def compiled_with_limits(limits):
+    a, b, circuit = Parameter("a"), Parameter("b"), QuantumCircuit(4)
+    circuit.h(range(4))
+    for i, j in combinations(range(4), 2):
+        circuit.rzz(a if i == 0 else 2 * b - a, i, j)
+    circuit.rzz(math.pi / 4, 0, 1)
+    circuit.rzz(-b, 0, 1)
+    circuit.crx(a + b, 2, 3)
+    return circuit, ionweave.compile(circuit, effort=0, threads=1, **dict(limits))
+
+
+@pytest.mark.parametrize(
+    "limits", [{}, {"clifford_only": True}, {"max_gate_qubits": 3}, {"max_gate_norm": 1.5}], ids=str
+)
+@given(near_eighths, near_eighths)
+def test_at_and_near_multiples_of_a_quarter_pi_matrices_and_limits_hold(limits, a, b):
+    circuit, program = compiled_with_limits(tuple(limits.items()))
+    bound = program.bind([a, b])
+    assert oracle.distance(circuit.assign_parameters([a, b]), bound) < 1e-10
+    for matrix in bound.theta_matrices():
+        sizes = np.abs(matrix[matrix != 0])
+        assert 0 < sizes.max() <= math.pi / 4
+        assert not limits.get("clifford_only") or np.allclose(sizes, math.pi / 4, 0, 1e-12)
+        assert matrix.any(axis=0).sum() <= limits.get("max_gate_qubits", 4)
+        assert (
+            np.linalg.norm(matrix, "nuc") / (math.pi / 2) <= limits.get("max_gate_norm", 9) + 1e-9
+        )
 
 
 def test_a_gate_that_stops_entangling_disappears():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ionweave import InputError, Program
-from ionweave.export.drawing.layout import Layout, pooled
+from ionweave.export.drawing.layout import Layout
 from ionweave.export.drawing.text import ASCII, text_drawing
 from ionweave.ir.circuit import Register
 from ionweave.ir.program import MQ, Parity, U
@@ -67,9 +67,10 @@ def test_long_programs_are_shown_in_part_and_say_so():
 
 
 def test_shrinking_a_matrix_keeps_lone_couplings():
-    matrix = np.zeros((5, 5))
-    matrix[4, 0], matrix[3, 1], matrix[0, 4] = -0.3, 0.1, 0.01
-    assert pooled(matrix, 2).tolist() == [[0, 0.01], [-0.3, 0]]
+    layout = Layout.of(
+        Program("unitary", 5, 0, 0, (gate((0, 4, -0.3), (1, 3, 0.1), (3, 4, 0.01)),)), None
+    )
+    assert layout.heat_map(layout.gates[0], 2).tolist() == [[0, -0.3], [-0.3, 0.01]]
 
 
 def test_the_figure_has_a_heat_map_for_each_gate():
@@ -97,3 +98,18 @@ def test_an_empty_program_draws(qubits):
     drawing = Program("unitary", qubits, 0, 0, ()).draw()
     assert "0 multiqubit gates" in str(drawing)
     assert not drawing.figure().axes[0].images
+
+
+def test_the_widest_program_draws_unless_its_picture_is_too_large(monkeypatch):
+    monkeypatch.setattr("ionweave.export.drawing.text.MOST_CHARACTERS", 200_000)
+    monkeypatch.setattr("ionweave.export.drawing.figure.MOST_SHAPES", 8000)
+    half = 8192
+    beside = Program(
+        "unitary", 2 * half, 0, 0, (gate(*((2 * k, 2 * k + 1, 0.1) for k in range(half))),)
+    )
+    assert str(beside.draw()).count("◆") == half + 1  # One is in the legend.
+    with pytest.raises(InputError, match="limit of 8,000 shapes"):
+        beside.draw().figure()
+    across = replace(beside, ops=(gate(*((k, k + half, 0.1) for k in range(half))),))
+    with pytest.raises(InputError, match="limit of 200,000 characters"):
+        str(across.draw())

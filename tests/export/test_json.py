@@ -11,15 +11,17 @@ from hypothesis import strategies as st
 import ionweave
 from ionweave import InputError, NoiseModel
 from ionweave.api import load_bytes
+from ionweave.export.formats import program_text
 from ionweave.ir.circuit import Register
-from ionweave.program import program_text
+from ionweave.ir.program import If
 from tests.export.programs import program_distribution, random_program
 
 SAMPLE = Path(__file__).with_name("version_1.json")
+SAMPLE_2 = Path(__file__).with_name("version_2.json")
 
 
 def document_of(program):
-    return json.loads("".join(program_text(program, "json", 0, "z")))
+    return json.loads("".join(program_text(program, "json")))
 
 
 def loaded(document):
@@ -66,6 +68,40 @@ def test_saving_loses_nothing(seed, mode, dynamic, unbound):
     assert loaded(document_of(program)) == program
 
 
+def test_a_version_2_file_keeps_its_meaning():
+    program = ionweave.load(SAMPLE_2)
+    assert (program.inputs, program.permutation) == ("zero", (1, 2, 0))
+    assert program_distribution(program)[0b111] == pytest.approx(1)
+    original, written = json.loads(SAMPLE_2.read_text()), document_of(program)
+    assert {key: written[key] for key in original} == original
+
+
+def test_only_what_version_1_would_misread_needs_version_2():
+    plain = random_program(0, "unitary")
+    parity = If((0,), 1, (If((1, 2), 1, (), parity=True),))
+    assert document_of(plain)["version"] == 1
+    for change in ({"inputs": "zero"}, {"permutation": (1, 0, 2)}, {"ops": (parity,)}):
+        document = document_of(replace(plain, **change))
+        assert document["version"] == 2
+        assert loaded(document) == replace(plain, **change)
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "message"),
+    [
+        (("inputs",), "one", 'inputs must be "any" or "zero"'),
+        (("permutation",), [0, 0, 1], "permutation repeats"),
+        (("permutation",), [1, 0], "permutation has 2 entries for 3 qubits"),
+        (("mode",), "sampling", "cannot have a permutation"),
+        (("ops", 4, "value"), 2, "ops[4].value must be"),
+        (("ops", 4, "parity"), 1, "ops[4].parity must be true or false"),
+    ],
+)
+def test_damage_to_version_2_is_named(path, value, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        loaded(changed(json.loads(SAMPLE_2.read_text()), path, value))
+
+
 def test_unbound_ops_have_names_of_their_own():
     names = {op["op"] for op in document_of(random_program(1, unbound=True))["ops"]}
     assert names == {"u", "unbound_mq", "unbound_rz"}
@@ -81,7 +117,7 @@ def test_reads_what_editors_save(encoding):
     ("path", "value", "message"),
     [
         (("format",), "other", "not an ionweave program"),
-        (("version",), 2, "version 2, but only 1 is known: upgrade"),
+        (("version",), 3, "version 3, but 1 to 2 are known: upgrade"),
         (("version",), True, "version must be a whole number"),
         (("mode",), "unitary", "cannot have prepare or readout"),
         (("qubits",), 10**9, "qubits must be a whole number"),

@@ -13,6 +13,8 @@ from ionweave.export.readout import Readout
 from ionweave.ir.circuit import Barrier, Measure, Register, Reset
 from ionweave.ir.expression import FUNCTIONS
 from ionweave.ir.program import If, Parity, SymbolicRz, U
+from ionweave.target import PRESETS
+from ionweave.target.machine import GATE_NAMES
 from tests.export.programs import (
     decoded_distribution,
     distance,
@@ -59,10 +61,20 @@ def test_conditions_and_parameters_read_back(seed, axis, unbound):
 @settings(max_examples=10)
 @given(seeds, axes)
 def test_ionweave_reads_its_own_output(seed, axis):
-    program = random_program(seed, dynamic=True)
+    program = random_program(seed, dynamic=True, parity=True)
     again = ionweave.compile(program.to_qasm(axis=axis), "unitary", effort=0)
     decoded = numbered(program.decode(program_distribution(again)))
     assert distance(decoded, program_distribution(program)) < 1e-9
+
+
+@pytest.mark.parametrize("vendor", ["ionq-aria", "ionq-forte", "aqt"])
+@pytest.mark.parametrize("unbound", [False, True])
+def test_qiskit_reads_a_vendors_gates(vendor, unbound):
+    program = replace(random_program(3, unbound=unbound), target=PRESETS[vendor])
+    circuit = read(program.to_qasm(5))
+    assert set(circuit.count_ops()) <= {*GATE_NAMES[program.target.native_gates], "measure"}
+    circuit = circuit.assign_parameters({"a": 0.3, "θ_2": 2, "θ_10": -5}, strict=False)
+    assert_same_results(program, circuit, 5, {"a": 0.3, "θ[2]": 2, "θ[10]": -5})
 
 
 def test_an_else_that_tests_again_is_written_once():

@@ -53,7 +53,7 @@ def test_a_measured_bit_can_control_paulis(value):
         (U(0, (0.0, 0.0, 1e-6)), r"has U\(0, 0, 1e-06\)"),
         (gate((0, 1, math.pi / 4), (0, 2, 0.785)), "a coupling of 0.785"),
         (If((0,), 1, (U(0, HADAMARD),)), "only Pauli gates"),
-        (If((0, 1), 1, (U(0, FLIP),)), "a single measured bit"),
+        (If((0, 1), 1, (U(0, FLIP),)), "a bit or a parity"),
     ],
 )
 def test_what_stim_cannot_say_is_refused(op, message):

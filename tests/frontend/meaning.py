@@ -10,7 +10,7 @@ from qiskit.quantum_info import Operator, Statevector, random_statevector
 from ionweave.frontend import read_circuit
 from ionweave.ir.circuit import Branch, Measure, Reset
 from ionweave.ir.expression import evaluate
-from ionweave.ir.gates import CONTROLLED, FENCE, NO_AXIS, is_pair
+from ionweave.ir.gates import CONTROLLED, NO_AXIS, NON_UNITARY, is_pair
 from tests.reference import PAULIS, same_up_to_phase
 
 HEADER_2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
@@ -40,15 +40,15 @@ def _after(row, states):
 
 
 def evolved(circuit, states):
-    assert not circuit.fences
+    assert not circuit.non_unitaries
     for row in circuit.gates.tolist():
         states = _after(row, states)
     return states
 
 
-def acts_as(source, expected, values=None, tolerance=1e-10):
+def acts_as(source, expected, values=None, tolerance=1e-10, **options):
     """`expected` is a matrix or a Qiskit circuit."""
-    circuit = bound(read_circuit(source), values or {})
+    circuit = bound(read_circuit(source, **options), values or {})
     if isinstance(expected, QuantumCircuit) and expected.num_qubits > 5:
         state = random_statevector(2**circuit.qubits, seed=1)
         wanted = Statevector(state).evolve(expected).data
@@ -63,25 +63,26 @@ def pairs(source):
 
 def _paths(circuit, gates, paths):
     for row in gates.tolist():
-        fence = circuit.fences[row[3]] if row[0] == FENCE else None
-        if fence is None:
+        non_unitary = circuit.non_unitaries[row[3]] if row[0] == NON_UNITARY else None
+        if non_unitary is None:
             paths = [(bits, _after(row, state)) for bits, state in paths]
-        elif isinstance(fence, Branch):
+        elif isinstance(non_unitary, Branch):
             sides = {True: [], False: []}
             for bits, state in paths:
-                value = sum((bits >> c & 1) << k for k, c in enumerate(fence.clbits))
-                sides[value == fence.value].append((bits, state))
-            paths = _paths(circuit, fence.then, sides[True])
-            paths += _paths(circuit, fence.otherwise, sides[False])
-        elif isinstance(fence, Measure | Reset):
+                value = sum((bits >> c & 1) << k for k, c in enumerate(non_unitary.clbits))
+                value = value.bit_count() % 2 if non_unitary.parity else value
+                sides[value == non_unitary.value].append((bits, state))
+            paths = _paths(circuit, non_unitary.then, sides[True])
+            paths += _paths(circuit, non_unitary.otherwise, sides[False])
+        elif isinstance(non_unitary, Measure | Reset):
             split = []
             for bits, state in paths:
                 for outcome in (0, 1):
                     jump = np.zeros((2, 2))
-                    jump[outcome * isinstance(fence, Measure), outcome] = 1
-                    if isinstance(fence, Measure):
-                        bits = bits & ~(1 << fence.clbit) | outcome << fence.clbit
-                    split.append((bits, _on(jump, fence.qubit, state)))
+                    jump[outcome * isinstance(non_unitary, Measure), outcome] = 1
+                    if isinstance(non_unitary, Measure):
+                        bits = bits & ~(1 << non_unitary.clbit) | outcome << non_unitary.clbit
+                    split.append((bits, _on(jump, non_unitary.qubit, state)))
             paths = [path for path in split if np.linalg.norm(path[1]) > 1e-9]
     return paths
 
@@ -97,5 +98,5 @@ def outcomes(source):
 
 def same_circuit(a, b):
     a, b = read_circuit(a), read_circuit(b)
-    shapes = [(c.qubits, c.clbits, c.gates.tolist(), repr(c.fences)) for c in (a, b)]
+    shapes = [(c.qubits, c.clbits, c.gates.tolist(), repr(c.non_unitaries)) for c in (a, b)]
     return shapes[0] == shapes[1]

@@ -84,7 +84,7 @@ def test_keys_become_registers_in_qubit_order():
     )
     lowered = read_circuit(circuit)
     names = Register("m", (0, 1)), Register("flipped", (2,)), Register("m#2", (3, 4))
-    assert (lowered.classical_registers, lowered.fences[0].qubit) == (names, 1)
+    assert (lowered.classical_registers, lowered.non_unitaries[0].qubit) == (names, 1)
     assert outcomes(circuit) == {0b00101: 1}
 
 

@@ -10,7 +10,7 @@ from qiskit.quantum_info import Operator, random_unitary
 from ionweave.errors import InputError
 from ionweave.frontend import read_circuit
 from ionweave.ir.circuit import Register
-from ionweave.ir.gates import FENCE
+from ionweave.ir.gates import NON_UNITARY
 from tests.frontend.meaning import acts_as, outcomes
 
 # By the number of angles and of qubits.
@@ -21,7 +21,7 @@ SHAPES = {
     (3, 1): "U3 TK1",
     (0, 2): "CX CY CZ CH CV CVdg CSX CSXdg CS CSdg SWAP ECR ZZMax ISWAPMax Sycamore",
     (1, 2): "CRx CRy CRz CU1 XXPhase YYPhase ZZPhase ISWAP ESWAP",
-    (2, 2): "PhasedISWAP FSim",
+    (2, 2): "PhasedISWAP FSim TwinPhasedX PhasedXX",
     (3, 2): "CU3 TK2 AAMS",
     (0, 3): "CCX CSWAP BRIDGE",
     (1, 3): "XXPhase3 PhaseGadget CnRx CnRy CnRz",
@@ -90,9 +90,9 @@ def test_implicit_permutation_leaves_measurements_final():
     assert acts_as(circuit, expected)
     assert outcomes(measured) == before
     gates = read_circuit(measured).gates
-    for place in np.flatnonzero(gates["kind"] == FENCE):
-        qubit = read_circuit(measured).fences[gates["qubit0"][place]].qubit
-        later = gates[place:][gates["kind"][place:] != FENCE]
+    for place in np.flatnonzero(gates["kind"] == NON_UNITARY):
+        qubit = read_circuit(measured).non_unitaries[gates["qubit0"][place]].qubit
+        later = gates[place:][gates["kind"][place:] != NON_UNITARY]
         assert qubit not in {*later["qubit0"], *later["qubit1"]}
 
 
@@ -105,7 +105,7 @@ def test_units_are_in_pytkets_order():
     circuit.X(Qubit("a", 10)).Measure(Qubit("a", 10), Bit("m", 1))
     lowered = read_circuit(circuit)
     assert lowered.quantum_registers == (Register("a", (0, 1)), Register("z", (2,)))
-    assert (lowered.fences[0].qubit, outcomes(circuit)) == (1, {2: 1})
+    assert (lowered.non_unitaries[0].qubit, outcomes(circuit)) == (1, {2: 1})
 
 
 @pytest.mark.parametrize(
@@ -130,7 +130,7 @@ def test_conditions_directly_and_exported(condition, holds):
 
 def test_barriers_can_hold_bits():
     circuit = Circuit(2, 2).add_barrier([1], [0])
-    assert read_circuit(circuit, keep_barriers=True).fences[0].qubits == (1,)
+    assert read_circuit(circuit, keep_barriers=True).non_unitaries[0].qubits == (1,)
 
 
 def test_what_cannot_run_is_refused():

@@ -233,7 +233,7 @@ def test_a_branch_lists_all_that_it_touches():
         circuit.cx(4, 1)
         with circuit.if_test((0, 0)):
             circuit.measure(2, 1)
-    outer = read_circuit(circuit).fences[-1]
+    outer = read_circuit(circuit).non_unitaries[-1]
     assert (outer.qubits, outer.touched_clbits) == ((1, 2, 4), (0, 1, 3))
 
 
@@ -242,9 +242,9 @@ def test_registers_and_barriers():
     circuit = QuantumCircuit([loose], register, name="mine")
     circuit.barrier(register[1], loose)
     circuit.delay(10, 0)
-    assert read_circuit(circuit).fences == ()
+    assert read_circuit(circuit).non_unitaries == ()
     kept = read_circuit(circuit, keep_barriers=True)
-    assert (kept.fences, kept.name) == ((Barrier((2, 0)),), "mine")
+    assert (kept.non_unitaries, kept.name) == ((Barrier((2, 0)),), "mine")
     assert kept.quantum_registers == (Register("r", (1, 2)),)
 
 
@@ -275,7 +275,7 @@ def test_refusals():
     broken.rz(math.nan, 0)
     for circuit, cause in [
         (looping, "while_loop"),
-        (endless, "loop rounds"),
+        (endless, "too many gates and statements"),
         (broken, r"instruction 1 \(rz\): an angle is NaN"),
         (doubled(60), "too many gates"),
         (QuantumCircuit(20_000), "too many qubits"),

@@ -76,4 +76,4 @@ def compare(seed):
 
 
 def test_accepted_programs_leave_the_right_bits():
-    assert sum(map(compare, range(300))) > 100
+    assert sum(map(compare, range(300))) > 130

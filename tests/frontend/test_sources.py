@@ -1,4 +1,5 @@
 import codecs
+import re
 import subprocess
 import sys
 
@@ -66,12 +67,54 @@ def test_includes_are_found_beside_the_file_that_names_them(tmp_path):
     main.write_text(HEADER_2 + 'include "my lib/a.inc"; qreg q[1]; f q[0];')
     assert same_circuit(main, "qubit q; rx(4) q;")
     for text, message in [
-        ("\n\nnonsense q;", r"b\.inc:3: "),
+        ("\ngate g a { }\nnonsense q[0];", r"b\.inc:3: 'q' is not declared"),
         ('\ninclude "../main.qasm";', r"b\.inc:2: include cycle"),
     ]:
         (tmp_path / "my lib/b.inc").write_text(text)
         with pytest.raises(InputError, match=message):
             read_circuit(main)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "secret:x:0:0",
+        "secret = hunter;",
+        "secret hunter;",
+        "# secret",
+        "const int secret = 1; secret(hunter);",
+        '"secret"',
+        "gate secret is hunter;",
+        "OPENQASM secret",
+    ],
+)
+def test_an_included_file_that_is_not_openqasm_is_never_quoted(text, tmp_path):
+    (tmp_path / "notes").write_text(f"\n{text}")
+    (tmp_path / "a.inc").write_text('gate g a { } include "notes";')
+    for name in ("notes", "a.inc"):
+        (tmp_path / "main.qasm").write_text(f'qubit q; include "{name}";')
+        with pytest.raises(InputError, match=r"notes:2: .*does not look like OpenQASM") as caught:
+            read_circuit(tmp_path / "main.qasm")
+        assert not {"secret", "hunter"} & set(re.findall(r"\w+", caught.value.cause))
+
+
+def test_includes_can_be_turned_off(tmp_path):
+    (tmp_path / "a.inc").write_text("gate g a { }")
+    assert read_circuit(TEXT, includes=False).qubits == 2
+    for name in ("a.inc", "absent.inc"):  # Alike, so that nothing is learned about the folder.
+        text = f'qubit q;\ninclude "{tmp_path / name}";'
+        (tmp_path / "main.qasm").write_text(text)
+        for source in (text, text.encode(), tmp_path / "main.qasm"):
+            with pytest.raises(InputError, match=r":2: cannot include .*--no-includes"):
+                read_circuit(source, includes=False)
+        with pytest.raises(InputError, match="--no-includes"):
+            read_bytes(text.encode(), "<stdin>", includes=False)
+
+
+def test_reading_options_are_checked():
+    for options in ({"u_phase": "braket?"}, {"includes": "no"}):
+        with pytest.raises(InputError, match="must be"):
+            read_circuit(TEXT, **options)
 
 
 def test_includes_that_double_are_refused(tmp_path):

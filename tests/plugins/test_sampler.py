@@ -75,3 +75,14 @@ def test_misuse_is_refused():
         Sampler(StatevectorSampler(), mode="unitary")
     with pytest.raises(InputError, match="no measurement"):
         Sampler(StatevectorSampler()).run([QuantumCircuit(2)])
+
+
+@pytest.mark.parametrize("inner", [StatevectorSampler, SamplerV2])
+@pytest.mark.parametrize("shape", [(0,), (2, 0)])
+def test_a_sweep_may_have_no_points(inner, shape):
+    pubs = [(and_gate(), np.zeros((*shape, 2))), (and_gate(), [np.pi, np.pi])]
+    sampler = Sampler(inner(), effort=0)
+    empty, full = sampler.run(pubs, shots=5).result()
+    assert (empty.data.inputs.shape, empty.data.inputs.num_shots) == (shape, 5)
+    assert full.data.answer.get_counts() == {"1": 5}
+    assert sampler.run(pubs[:1]).result()[0].data.answer.shape == shape

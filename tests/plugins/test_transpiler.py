@@ -1,9 +1,11 @@
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
-from qiskit.circuit import Gate, ParameterVector
+from qiskit.circuit import Gate, Parameter, ParameterVector, library
 from qiskit.circuit.random import random_circuit
-from qiskit.quantum_info import Operator, random_clifford
+from qiskit.quantum_info import Operator, Statevector, random_clifford
 from qiskit.transpiler import CouplingMap, PassManager, Target, TranspilerError
+from qiskit.transpiler.passes import ElidePermutations
+from qiskit.transpiler.preset_passmanagers import generate_preset_pass_manager
 from qiskit.transpiler.preset_passmanagers.plugin import list_stage_plugins
 
 from ionweave import InputError, MultiqubitGate, MultiqubitPass
@@ -97,3 +99,94 @@ def test_routing_is_respected():
     assert Operator.from_circuit(result).equiv(circuit)
     with pytest.raises(TranspilerError, match="init_method"):
         transpile(circuit, optimization_method="ionweave", **line)
+
+
+def with_swaps(seed):
+    circuit = random_circuit(4, 2, max_operands=2, seed=seed)
+    circuit.swap(0, 1)
+    circuit.swap(1, 2)
+    circuit.delay(5, 1)
+    circuit.cry(0.4, 1, 3)
+    circuit.cx(2, 3)
+    circuit.cx(3, 2)
+    return circuit
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("place", ["alone", "after elision", "before layout", "after routing"])
+def test_a_permutation_becomes_the_layout(seed, place):
+    circuit, ours = with_swaps(seed), MultiqubitPass(effort=0, permute=True)
+    manager = PassManager([ElidePermutations(), ours] if place == "after elision" else [ours])
+    if place.endswith(("layout", "routing")):
+        manager, alone = (
+            generate_preset_pass_manager(
+                0,
+                coupling_map=CouplingMap.from_line(4),
+                initial_layout=[2, 0, 3, 1],
+                seed_transpiler=0,
+            ),
+            manager,
+        )
+        setattr(manager, "pre_init" if place == "before layout" else "post_routing", alone)
+    result = manager.run(circuit)
+    assert result.layout.routing_permutation() != [0, 1, 2, 3]
+    assert Operator.from_circuit(result).equiv(Operator(circuit))
+
+
+def test_branches_follow_permuted_qubits_and_do_not_start_at_zero():
+    circuit = QuantumCircuit(3, 3)
+    circuit.ry(1, 0)
+    circuit.ry(2, 1)
+    circuit.swap(0, 2)
+    circuit.measure(1, 1)
+    with circuit.if_test((1, 1)):
+        circuit.cx(2, 0)
+        circuit.swap(0, 1)
+    circuit.cx(2, 1)
+    circuit.measure(range(3), range(3))
+    result = run(circuit, permute=True, inputs="zero")
+    assert distance(circuit_distribution(result), circuit_distribution(circuit)) < 1e-9
+
+
+def test_only_the_first_stretch_starts_at_zero():
+    circuit = QuantumCircuit(3)
+    circuit.cx(2, 1)
+    circuit.h(0)
+    circuit.delay(5, 0)
+    circuit.cx(0, 1)
+    result = run(circuit, inputs="zero")
+    assert result.count_ops()["mq"] == 1
+    assert Statevector(result).equiv(Statevector(circuit))
+
+
+@pytest.mark.parametrize("gate", [library.RXXGate(Parameter("d")), library.CXGate()], ids=str)
+def test_a_target_may_list_each_pair_one_way(gate):
+    target, pairs = Target(num_qubits=3), [(1, 0), (0, 2), (2, 1)]
+    target.add_instruction(library.UGate(*map(Parameter, "abc")), {(k,): None for k in range(3)})
+    target.add_instruction(gate, dict.fromkeys(pairs))
+    circuit = random_circuit(3, 5, max_operands=2, seed=2)
+    result = transpile(circuit, target=target, optimization_method="ionweave", optimization_level=0)
+    assert Operator.from_circuit(result).equiv(circuit)
+    used = {tuple(result.find_bit(q).index for q in s.qubits) for s in result if s.name != "u"}
+    assert used and used <= set(pairs)
+
+
+def test_an_opaque_gate_stays_under_any_modifier():
+    opaque = Gate("mine", 1, [])
+    controlled = opaque.control(1, annotated=True)
+    circuit = QuantumCircuit(2)
+    circuit.append(controlled, [1, 0])
+    circuit.append(controlled.inverse(annotated=True), [0, 1])
+    circuit.append(opaque.power(2, annotated=True), [0])
+    assert run(circuit).data == circuit.data
+
+
+def test_parameters_that_change_nothing_are_kept():
+    phase, cancelled = Parameter("a"), Parameter("b")
+    circuit = QuantumCircuit(2)
+    circuit.append(library.GlobalPhaseGate(phase), [])
+    circuit.rzz(cancelled - cancelled, 0, 1)
+    circuit.cx(0, 1)
+    result = run(circuit)
+    assert list(result.parameters) == [phase, cancelled]
+    assert Operator(result.assign_parameters([1, 2])).equiv(circuit.assign_parameters([1, 2]))

@@ -19,6 +19,8 @@ def distribution(program, noise, initial_state=0):
         start = sum(parity(rule, initial_state) << q for q, rule in enumerate(program.prepare))
     outcomes = Counter()
     for clbits, state in run(program.ops, 0, DensityMatrix.from_int(start, 2**width), noise):
+        for qubit in {q for _, rule in program.readout for q in rule.xor}:
+            state = with_paulis(state, qubit, {"X": noise.p_readout})
         for bits, probability in enumerate(state.data.diagonal().real):
             value = clbits if program.clbits else bits % 2**program.qubits
             for clbit, rule in program.readout:
@@ -34,6 +36,8 @@ def parity(rule, bits):
 def run(ops, clbits, state, noise):
     for k, op in enumerate(ops):
         if isinstance(op, U):
+            chance = noise.p_one_qubit / 3 if op.angles[0] else 0
+            state = with_paulis(state, op.qubit, dict.fromkeys("XYZ", chance))
             state = state.evolve(UGate(*op.angles), [op.qubit])
         elif isinstance(op, MQ):
             state = struck(state, op, noise)
@@ -44,11 +48,13 @@ def run(ops, clbits, state, noise):
         elif isinstance(op, Measure):
             for bit in range(2):
                 part = state.evolve(Operator(np.diag([1 - bit, bit])), [op.qubit])
-                value = clbits & ~(1 << op.clbit) | bit << op.clbit
-                yield from run(ops[k + 1 :], value, part, noise)
+                for told, chance in ((bit, 1 - noise.p_readout), (1 - bit, noise.p_readout)):
+                    value = clbits & ~(1 << op.clbit) | told << op.clbit
+                    yield from run(ops[k + 1 :], value, part * chance, noise) if chance else ()
             return
         elif isinstance(op, If):
             value = sum((clbits >> clbit & 1) << place for place, clbit in enumerate(op.clbits))
+            value = value.bit_count() % 2 if op.parity else value
             side = op.then if value == op.value else op.otherwise
             yield from run((*side, *ops[k + 1 :]), clbits, state, noise)
             return
@@ -64,10 +70,16 @@ def struck(state, gate, noise):
         depolarize = min(2 * noise.p_depol * power * share, 0.75)
         dephase = noise.p_dephase if share or noise.dephasing == "register" else 0
         for chances in (dict.fromkeys("XYZ", depolarize / 3), {"Z": dephase}):
-            chances["I"] = 1 - sum(chances.values())
-            terms = [math.sqrt(p) * Pauli(name).to_matrix() for name, p in chances.items()]
-            state = state.evolve(Kraus(terms), [qubit])
+            state = with_paulis(state, qubit, chances)
     return state
+
+
+def with_paulis(state, qubit, chances):
+    if not any(chances.values()):
+        return state
+    chances = chances | {"I": 1 - sum(chances.values())}
+    terms = [math.sqrt(p) * Pauli(name).to_matrix() for name, p in chances.items()]
+    return state.evolve(Kraus(terms), [qubit])
 
 
 def overlap(p, q):

@@ -6,17 +6,18 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
+from qiskit.circuit.classical import expr
 from qiskit.circuit.random import random_circuit
-from qiskit.quantum_info import Statevector
+from qiskit.quantum_info import DensityMatrix, Statevector
 
 import ionweave
 from ionweave import InputError, NoiseModel
 from ionweave.frontend import read_circuit
 from ionweave.noise.costs import input_cost, program_cost
+from ionweave.pipeline.serial import serial_program
 from ionweave.simulate import fidelity, tally
 from ionweave.simulate.fidelity import Fidelity, estimate_fidelity
-from ionweave.simulate.serial import serial_program
-from tests.simulate.density import distribution, overlap
+from tests.simulate.density import distribution, overlap, parity, with_paulis
 
 QUIET = NoiseModel(0, 0)
 LOUD = NoiseModel(0.02, 0.03)
@@ -50,6 +51,17 @@ def dynamic():
     return circuit
 
 
+def with_parity():
+    circuit = QuantumCircuit(3, 3)
+    circuit.h([0, 1])
+    circuit.cx([0, 1], 2)
+    circuit.measure([0, 1], [0, 1])
+    with circuit.if_test(expr.bit_xor(*circuit.clbits[:2])):
+        circuit.x(2)
+    circuit.measure(2, 2)
+    return circuit
+
+
 def serial(circuit):
     return serial_program(read_circuit(circuit))
 
@@ -65,6 +77,10 @@ def serial(circuit):
         (mixed().remove_final_measurements(inplace=False), "unitary", LOUD, 9),
         (dynamic(), None, LOUD, 0),
         (dynamic(), "sampling", LOUD, 4),
+        (mixed(), "sampling", NoiseModel(0, 0, p_one_qubit=0.02), 5),
+        (mixed(), "sampling", NoiseModel(0, 0, p_readout=0.05), 5),
+        (dynamic(), None, NoiseModel(0.01, 0.01, "gate", 0.01, 0.05), 0),
+        (with_parity(), "sampling", NoiseModel(0.01, 0.01, p_readout=0.05), 0),
     ],
 )
 def test_the_simulation_agrees_with_density_matrices(circuit, mode, noise, state):
@@ -90,6 +106,29 @@ def test_the_serial_program_is_the_circuit_and_costs_the_same(seed):
     assert overlap(expected, distribution(program, QUIET)) == pytest.approx(1)
     cost, reported = program_cost(program, LOUD), input_cost(read_circuit(circuit), LOUD)
     assert (cost.gates, cost.loss) == (reported.gates, pytest.approx(reported.loss))
+
+
+@pytest.mark.parametrize("vendor", ["ionq-aria", "ionq-forte", "aqt", "quantinuum"])
+def test_errors_strike_a_vendors_own_gates(vendor):
+    noise = NoiseModel(0.03, 0, p_one_qubit=0.01, p_readout=0.02)
+    program = ionweave.compile(mixed(), effort=0, noise=noise, target=vendor)
+    circuit = program.to_qiskit(flatten=True).remove_final_measurements(inplace=False)
+    state = DensityMatrix.from_int(0, 16)
+    for step in circuit.data:
+        qubits = [circuit.find_bit(qubit).index for qubit in step.qubits]
+        chances = {"r": dict.fromkeys("XYZ", 0.01 / 3), "rz": {}}.get(step.name, {"Z": 0.03})
+        for qubit in qubits:
+            state = with_paulis(state, qubit, chances)
+        state = state.evolve(step.operation, qubits)
+    for qubit in range(4):
+        state = with_paulis(state, qubit, {"X": 0.02})
+    noisy = Counter()
+    for bits, probability in enumerate(state.probabilities()):
+        noisy[sum(parity(rule, bits) << clbit for clbit, rule in program.readout)] += probability
+    found = estimate_fidelity(program, samples=640)
+    assert found.low <= overlap(distribution(serial(mixed()), QUIET), noisy) <= found.high
+    assert found.high - found.low < 0.1
+    assert found.success_probability == pytest.approx(program.cost.success_probability)
 
 
 def test_shot_noise_on_a_flat_distribution_is_not_taken_for_gate_noise():

@@ -18,14 +18,14 @@ from ionweave.ir.gates import (
     rotation,
 )
 from ionweave.verify.blocks import BlockCheck, carry_residuals, in_block_order
-from ionweave.verify.ledger import Ledger
+from ionweave.verify.error_budget import ErrorBudget
 from tests.reference import PAULIS, random_gates, same_up_to_phase, unitary_of
 
 seeds = st.integers(0, 10**6)
 
 
 def agree(before, after, qubits):
-    check = BlockCheck(qubits, Ledger(), "blocks")
+    check = BlockCheck(qubits, ErrorBudget(), "blocks")
     try:
         check.compare(*(in_block_order(gate_list(rows), qubits) for rows in (before, after)))
         check.finish()

@@ -20,7 +20,7 @@ from ionweave.ir.gates import (
 )
 from ionweave.verify.boundary import require_identity
 from ionweave.verify.cancellation import leftover_clifford
-from ionweave.verify.ledger import NOISE_BUDGET, Ledger
+from ionweave.verify.error_budget import NOISE_BUDGET, ErrorBudget
 from tests.reference import random_gates, same_up_to_phase, unitary_of
 
 seeds = st.integers(0, 10**6)
@@ -29,7 +29,9 @@ seeds = st.integers(0, 10**6)
 def links(before, after, qubits, ancillas=0):
     try:
         before, after = gate_list(before), gate_list(after)
-        require_identity(leftover_clifford(before, [after], qubits, ancillas, Ledger()), qubits)
+        require_identity(
+            leftover_clifford(before, [after], qubits, ancillas, ErrorBudget()), qubits
+        )
     except ProofError:
         return False
     return True
@@ -69,22 +71,24 @@ def test_an_angle_may_be_off_by_noise_only(angle, error, accepted):
 
 
 def test_small_snaps_add_up():
-    crumbs = [rotation((X, Z)[k % 2], 0, 1e-9) for k in range(round(4 * NOISE_BUDGET / 1e-9))]
-    assert links(crumbs[:10], [], 1)
-    assert not links(crumbs, [], 1)
+    residuals = [rotation((X, Z)[k % 2], 0, 1e-9) for k in range(round(4 * NOISE_BUDGET / 1e-9))]
+    assert links(residuals[:10], [], 1)
+    assert not links(residuals, [], 1)
 
 
 def test_many_quarter_turns_written_with_twelve_digits_cost_nothing():
-    rows, ledger = [rotation((X, Z)[k % 2], 0, 1.57079632679) for k in range(20_000)], Ledger()
-    leftover_clifford(gate_list(rows), [gate_list(rows)], 1, 0, ledger)
-    assert ledger.noise < 1e-10
+    rows, budget = [rotation((X, Z)[k % 2], 0, 1.57079632679) for k in range(20_000)], ErrorBudget()
+    leftover_clifford(gate_list(rows), [gate_list(rows)], 1, 0, budget)
+    assert budget.noise < 1e-10
 
 
 @pytest.mark.parametrize("scale", 2.0 ** np.arange(-8, 16, 0.5))
-def test_crumbs_may_be_summed_in_any_way(scale):
-    crumb, wall = scale * ANGLE_NOISE, [rotation(X, 0, 0.3)]
-    pieces = [rotation(Z, 0, angle) for angle in (2 * crumb, math.pi / 2 - crumb, crumb / 2)]
-    total = [rotation(Z, 0, math.pi / 2 + 1.5 * crumb)]
+def test_residuals_may_be_summed_in_any_way(scale):
+    residual, wall = scale * ANGLE_NOISE, [rotation(X, 0, 0.3)]
+    pieces = [
+        rotation(Z, 0, angle) for angle in (2 * residual, math.pi / 2 - residual, residual / 2)
+    ]
+    total = [rotation(Z, 0, math.pi / 2 + 1.5 * residual)]
     assert links(wall + pieces + wall, wall + total + wall, 1)
     assert links(wall + total + wall, wall + pieces + wall, 1)
 

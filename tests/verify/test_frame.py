@@ -7,8 +7,8 @@ import stim
 from ionweave.ir.gates import CONTROLLED, Z, gate_list, rotation
 from ionweave.verify.boundary import require_identity
 from ionweave.verify.cancellation import leftover_clifford
+from ionweave.verify.error_budget import ErrorBudget
 from ionweave.verify.frame import pull_back_parity
-from ionweave.verify.ledger import Ledger
 from tests.reference import random_gates
 
 
@@ -33,7 +33,7 @@ def stim_pauli(row, qubits):
 @pytest.mark.parametrize("qubits", [1, 2, 5, 64, 65, 150])
 def test_frame_is_stims_inverse_tableau(qubits):
     gates = random_gates(qubits, qubits, 20 * qubits, clifford=True)
-    frame = leftover_clifford(gate_list(), [gates], qubits, 0, Ledger())
+    frame = leftover_clifford(gate_list(), [gates], qubits, 0, ErrorBudget())
     inverse = stim_tableau(gates, qubits).inverse()
     for qubit in range(qubits):
         assert stim_pauli(frame[2 * qubit], qubits) == inverse.x_output(qubit)
@@ -46,6 +46,6 @@ def test_frame_is_stims_inverse_tableau(qubits):
 def test_nothing_of_a_huge_angle_is_lost(angle):
     reduced = np.angle(np.exp(1j * angle))
     before, after = (gate_list([rotation(Z, 0, value)]) for value in (angle, reduced))
-    ledger = Ledger()
-    require_identity(leftover_clifford(before, [after], 1, 0, ledger), 1)
-    assert ledger.noise < 1e-14
+    budget = ErrorBudget()
+    require_identity(leftover_clifford(before, [after], 1, 0, budget), 1)
+    assert budget.noise < 1e-14

@@ -8,30 +8,20 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 
-from ionweave.compiler import compile_circuit
 from ionweave.errors import ProofError
 from ionweave.frontend import read_circuit
-from ionweave.ir.certificate import Drop
-from ionweave.ir.circuit import Branch
-from ionweave.ir.gates import CONTROLLED, FENCE, ROTATION
-from ionweave.ir.options import Options
+from ionweave.ir.gates import ROTATION
 from ionweave.noise.model import NoiseModel
-from ionweave.synthesis.emit import emitted
+from ionweave.options import Options
+from ionweave.pipeline.compiler import compile_circuit
 from ionweave.verify import prove
 from ionweave.verify.simulation import compare
 from tests import oracle
 from tests.random_circuits import as_sampled, random_case
 from tests.verify.mutations import MUTATIONS
+from tests.verify.plain import is_proved
 
 METHODS = ("merge", "gadget", "frame")
-
-
-def is_proved(circuit, program, certificate):
-    try:
-        prove(circuit, program, certificate)
-    except ProofError:
-        return False
-    return True
 
 
 @cache
@@ -85,20 +75,6 @@ def test_wide_mutants_are_caught(method, mode):
             assert not is_proved(compiled.circuit, mutant, compiled.certificate), mutation.__name__
 
 
-def with_one_fault(gates, rng):
-    gates, k = gates.copy(), rng.randrange(len(gates))
-    fault = rng.choice(["drop", "exchange", "axis", "angle"])
-    if fault == "drop" or gates["kind"][k] == FENCE:
-        return np.delete(gates, k)
-    if fault == "exchange":
-        gates[[k, k - 1]] = gates[[k - 1, k]]
-    elif fault == "axis" or gates["kind"][k] == CONTROLLED:
-        gates["axis0"][k] = gates["axis0"][k] % 3 + 1
-    else:
-        gates["angle"][k] += rng.choice([1e-5, np.pi / 2, np.pi])
-    return gates
-
-
 @pytest.mark.parametrize("mode", ["sampling", "unitary"])
 @pytest.mark.parametrize("method", METHODS)
 def test_a_wide_program_is_not_proved_for_another_circuit(method, mode):
@@ -109,42 +85,6 @@ def test_a_wide_program_is_not_proved_for_another_circuit(method, mode):
         gates["angle"][k] += 1e-5
         other = replace(compiled.circuit, gates=gates)
         assert not is_proved(other, compiled.program, compiled.certificate)
-
-
-def test_a_faulty_search_that_certifies_its_own_result_is_caught():
-    """The fault is in the certificate's body and in the ops alike."""
-    rng, caught = random.Random(0), 0
-    for source, compiled in small_compiles() * 5:
-        circuit, program, certificate = compiled.circuit, compiled.program, compiled.certificate
-        if len(certificate.body) and not any(isinstance(f, Branch) for f in circuit.fences):
-            body = with_one_fault(certificate.body, rng)
-            ops = emitted(body, program.qubits + program.ancillas, circuit.fences, {})
-            mutant = replace(program, ops=ops)
-            if is_proved(circuit, mutant, replace(certificate, body=body)):
-                assert oracle.distance(source, mutant) < 1e-6
-            else:
-                caught += 1
-    assert caught > 50
-
-
-def test_a_faulty_step_is_caught():
-    """Circuit and step agree on the fault, so only the step's own check can find it."""
-    rng, caught = random.Random(0), 0
-    for _, compiled in small_compiles() * 5:
-        steps, program = compiled.certificate.steps, compiled.program
-        if not steps or not len(steps[0].before):
-            continue
-        before, source = with_one_fault(steps[0].before, rng), compiled.circuit.gates
-        if isinstance(steps[0], Drop) and len(before) != len(steps[0].before):
-            continue
-        final = (source["kind"] == FENCE) & np.isin(source["qubit0"], compiled.certificate.deferred)
-        circuit = replace(compiled.circuit, gates=np.concatenate([before, source[final]]))
-        steps = (replace(steps[0], before=before), *steps[1:])
-        if is_proved(circuit, program, replace(compiled.certificate, steps=steps)):
-            assert compare(circuit, program).outcome == "equal"
-        else:
-            caught += 1
-    assert caught > 20
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import pytest
 from ionweave.errors import ProofError
 from ionweave.ir.gates import X, Z, gate_list, inverse, joined, pair_rotation, rotation
 from ionweave.verify.cancellation import leftover_clifford
-from ionweave.verify.ledger import Ledger
+from ionweave.verify.error_budget import ErrorBudget
 from ionweave.verify.pending import NEAR
 from tests.reference import random_gates
 
@@ -15,7 +15,7 @@ def cancel(before, after):
     """With every Pauli made dense, so that nothing commutes just by being far away."""
     scrambler = random_gates(0, QUBITS, 2000, clifford=True)
     lists = (joined([inverse(scrambler), gates, scrambler]) for gates in (before, after))
-    leftover_clifford(next(lists), [next(lists)], QUBITS, 0, Ledger())
+    leftover_clifford(next(lists), [next(lists)], QUBITS, 0, ErrorBudget())
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -41,6 +41,6 @@ def test_one_blocker_among_thousands_is_found(place):
     rows.insert(place, rotation(Z, QUBITS - 1, 0.5))
     with pytest.raises(ProofError, match="do not cancel"):
         cancel(gate_list([*rows, mover]), gate_list([mover, *rows]))
-    # Once the blocker itself has cancelled, it is in nothing's way.
+    # Once the predecessor itself has cancelled, it is in nothing's way.
     rest = rows[:place] + rows[place + 1 :]
     cancel(gate_list([*rows, mover]), gate_list([rest[-1], rows[place], mover, *rest[:-1]]))

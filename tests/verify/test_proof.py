@@ -1,19 +1,24 @@
 """Certificates written out by hand, each wrong in one way."""
 
 import math
+import os
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from ionweave.errors import ProofError
-from ionweave.ir.certificate import Certificate, Drop, Rewrite, Rounding
+from ionweave.ir.certificate import Certificate, Drop, Rewrite, Rounding, ToffoliPhases
 from ionweave.ir.circuit import Barrier, Branch, Circuit, Measure, Reset
-from ionweave.ir.gates import X, Y, Z, controlled, fence, gate_list, pair_rotation, rotation
+from ionweave.ir.gates import X, Y, Z, controlled, gate_list, non_unitary, pair_rotation, rotation
 from ionweave.ir.program import MQ, If, NativeProgram, Parity, SymbolicRz, U
 from ionweave.verify import native, prove
+from ionweave.verify.simulation import compare
+from ionweave.verify.steps.table import CHECKERS, Checker
+from tests.verify.plain import EMPTY, compile_after, distance, is_proved
 
-EMPTY = gate_list()
 DIRECT = (Parity((0,)), Parity((1,)))
 
 
@@ -30,10 +35,10 @@ def mq(*couplings):
     return MQ(pairs, np.array([coupling[2] for coupling in couplings]))
 
 
-def check(source, body, ops, fences=(), *, program=None, tolerance=0.0, **certificate):
+def check(source, body, ops, non_unitaries=(), *, program=None, tolerance=0.0, **certificate):
     """Two qubits, two clbits and one parameter. `program` holds fields that make it sampling."""
     symbols = {"parameters": ("a",), "expressions": ("a",)}
-    circuit = Circuit(2, 2, gate_list(source), tuple(fences), **symbols)
+    circuit = Circuit(2, 2, gate_list(source), tuple(non_unitaries), **symbols)
     fields = {"mode": "sampling", "prepare": DIRECT} | program if program else {}
     result = replace(NativeProgram("unitary", 2, 0, 2, tuple(ops), **symbols), **fields)
     chain = replace(Certificate((), EMPTY, gate_list(body)), **certificate)
@@ -81,12 +86,12 @@ class TestOps:
 
     def test_unitary_mode_does_no_classical_work(self):
         refused("XOR layers", [], [], [], program={"mode": "unitary"})
-        refused("classical work", [fence(0)], [], [], [Measure(0, 0)], deferred=(0,))
+        refused("last ops", [non_unitary(0)], [], [], [Measure(0, 0)], deferred=(0,))
         flip = [rotation(X, 0, math.pi)]
         refused("classical work", flip, [], [], head=gate_list(flip))
 
 
-class TestFences:
+class TestNonUnitaryOps:
     @pytest.mark.parametrize(
         ("item", "axis", "passes"),
         [
@@ -98,8 +103,8 @@ class TestFences:
         ],
     )
     @pytest.mark.parametrize("angle", [0.3, math.pi])
-    def test_what_may_pass_a_fence(self, item, axis, passes, angle):
-        source, op = [rotation(axis, 0, angle), fence(0)], (rz if axis == Z else ry)(0, angle)
+    def test_what_may_pass_a_non_unitary(self, item, axis, passes, angle):
+        source, op = [rotation(axis, 0, angle), non_unitary(0)], (rz if axis == Z else ry)(0, angle)
         for body, steps in [
             (source[::-1], ()),
             (source, ()),
@@ -111,30 +116,31 @@ class TestFences:
                 refused("cancel|differ", source, body, [item, op], [item], steps=steps)
 
     def test_order_is_kept_along_a_clbit(self):
-        source, apart, same = [fence(0), fence(1)], Measure(1, 1), Measure(1, 0)
+        source, apart, same = [non_unitary(0), non_unitary(1)], Measure(1, 1), Measure(1, 0)
         assert check(source, source[::-1], [apart, Measure(0, 0)], [Measure(0, 0), apart]) == 0
         refused("history", source, source[::-1], [same, Measure(0, 0)], [Measure(0, 0), same])
 
-    def test_a_fence_is_neither_lost_nor_doubled(self):
-        refused("lost", [fence(0)], [], [], [Reset(0)])
-        refused("lost", [fence(0)], [fence(0)] * 2, [Reset(0)] * 2, [Reset(0)])
-        refused("changed", [fence(0)], [fence(0)], [Reset(1)], [Reset(0)])
+    def test_a_non_unitary_is_neither_lost_nor_doubled(self):
+        refused("lost", [non_unitary(0)], [], [], [Reset(0)])
+        refused("twice", [non_unitary(0)], [non_unitary(0)] * 2, [Reset(0)] * 2, [Reset(0)])
+        refused("changed", [non_unitary(0)], [non_unitary(0)], [Reset(1)], [Reset(0)])
 
     def test_both_sides_of_a_branch_are_proved(self):
         side = gate_list([rotation(Y, 0, 0.3)])
         branch, op = Branch((0,), 1, side, EMPTY, (0,), (0,)), If((0,), 1, (ry(0, 0.3),))
         chains = {0: (Certificate((), EMPTY, side), Certificate((), EMPTY, EMPTY))}
-        rows = [fence(0)]
+        rows = [non_unitary(0)]
         assert check(rows, rows, [op], [branch], branches=chains) == 0
         refused("no certificate", rows, rows, [op], [branch])
         refused("condition", rows, rows, [replace(op, clbits=(1,))], [branch], branches=chains)
+        refused("condition", rows, rows, [replace(op, parity=True)], [branch], branches=chains)
         refused("differ", rows, rows, [replace(op, otherwise=op.then)], [branch], branches=chains)
         refused("beyond", rows, rows, [op], [replace(branch, qubits=(1,))], branches=chains)
 
 
 class TestSampling:
     measures = (Measure(0, 0), Measure(1, 1))
-    source = (controlled(Z, 0, X, 1), rotation(X, 0, math.pi), fence(0), fence(1))
+    source = (controlled(Z, 0, X, 1), rotation(X, 0, math.pi), non_unitary(0), non_unitary(1))
     rules = (Parity((0,), True), Parity((0, 1)))
 
     def test_a_clifford_may_become_the_readout(self):
@@ -164,7 +170,7 @@ class TestSampling:
         )
 
     def test_the_last_write_to_a_clbit_wins(self):
-        given = ([fence(0), fence(1)], [], [], [Measure(0, 0), Measure(1, 0)])
+        given = ([non_unitary(0), non_unitary(1)], [], [], [Measure(0, 0), Measure(1, 0)])
         assert check(*given, deferred=(1, 0), program={"readout": ((0, DIRECT[1]),)}) == 0
         refused("is wrong", *given, deferred=(1, 0), program={"readout": ((0, DIRECT[0]),)})
 
@@ -172,13 +178,23 @@ class TestSampling:
         "later", [Reset(0), Measure(1, 0), Branch((0,), 1, EMPTY, EMPTY, (), (0,)), None]
     )
     def test_only_final_measurements_are_deferred(self, later):
-        rest = [fence(1) if later else controlled(Z, 1, X, 0)]
-        fences = [Measure(0, 0), later or Reset(1)]
+        rest = [non_unitary(1) if later else controlled(Z, 1, X, 0)]
+        non_unitaries = [Measure(0, 0), later or Reset(1)]
         program = {"readout": ((0, DIRECT[0]),)}
-        refused("not final", [fence(0), *rest], rest, [], fences, deferred=(0,), program=program)
+        refused(
+            "not final",
+            [non_unitary(0), *rest],
+            rest,
+            [],
+            non_unitaries,
+            deferred=(0,),
+            program=program,
+        )
 
     def test_only_measurements_are_deferred(self):
-        refused("deferred", [fence(0)], [], [], [Reset(0)], deferred=(0,), program={"ancillas": 0})
+        refused(
+            "deferred", [non_unitary(0)], [], [], [Reset(0)], deferred=(0,), program={"ancillas": 0}
+        )
 
     def test_phases_are_dropped_in_sampling_mode_only(self):
         phase = [rotation(Z, 0, 0.3)]
@@ -188,15 +204,21 @@ class TestSampling:
 
     @pytest.mark.parametrize("indices", [[-1], [2], [0, 0], [1], [0.0]])
     def test_dropped_indices_are_checked(self, indices):
-        rows = [rotation(Z, 0, 0.3), fence(0)]
+        rows = [rotation(Z, 0, 0.3), non_unitary(0)]
         steps = (Drop(gate_list(rows), np.array(indices)),)
         refused("rising order", rows, [], [], [Reset(0)], steps=steps, program={"ancillas": 0})
 
     def test_a_later_measurement_sees_a_dropped_rotation(self):
-        rows = [fence(0), rotation(Y, 0, 0.3), fence(1)]
-        steps, fences = (Drop(gate_list(rows), np.array([1])),), [Reset(1), Measure(0, 0)]
+        rows = [non_unitary(0), rotation(Y, 0, 0.3), non_unitary(1)]
+        steps, non_unitaries = (Drop(gate_list(rows), np.array([1])),), [Reset(1), Measure(0, 0)]
         refused(
-            "can be seen", rows, rows[::2], fences, fences, steps=steps, program={"ancillas": 0}
+            "can be observed",
+            rows,
+            rows[::2],
+            non_unitaries,
+            non_unitaries,
+            steps=steps,
+            program={"ancillas": 0},
         )
 
 
@@ -215,3 +237,59 @@ class TestRounding:
         for after in (self.rows[:1], self.rows[::-1]):
             steps = (Rounding(gate_list(self.rows), gate_list(after)),)
             refused("rounding changed", self.rows, after, [], steps=steps, tolerance=1.0)
+
+
+class TestZeroInput:
+    @pytest.mark.parametrize(
+        ("head", "fixes_zero"),
+        [
+            ([controlled(Z, 0, X, 1), rotation(Z, 1, math.pi / 2)], True),
+            ([rotation(X, 0, math.pi)], False),
+            ([rotation(Y, 1, math.pi / 2)], False),
+        ],
+    )
+    def test_a_head_has_to_fix_the_zero_state(self, head, fixes_zero):
+        circuit = Circuit(2, 0, gate_list(head))
+        program, certificate = compile_after(circuit, (), EMPTY, inputs="zero")
+        assert is_proved(circuit, program, replace(certificate, head=circuit.gates)) == fixes_zero
+        assert (distance(circuit, program) < 1e-9) == fixes_zero
+        assert compare(circuit, program).outcome == ("equal" if fixes_zero else "different")
+
+    @pytest.mark.parametrize(("place", "is_global"), [(0, True), (2, False)])
+    def test_unitary_mode_drops_global_phases_only(self, place, is_global):
+        gates = gate_list([rotation(Z, 0, 0.3), rotation(Y, 0, 0.5), rotation(Z, 0, 0.7)])
+        circuit, roles = Circuit(1, 0, gates), -(np.arange(3) == place).astype(int)
+        for step in (Drop(gates, np.array([place])), ToffoliPhases(gates, roles, place == 2)):
+            program, certificate = compile_after(circuit, (step,), step.after, inputs="zero")
+            assert is_proved(circuit, program, certificate) == is_global
+            assert compare(circuit, program).outcome == ("equal" if is_global else "different")
+            assert not is_proved(circuit, replace(program, inputs="any"), certificate)
+
+
+@pytest.mark.parametrize("mode", ["sampling", "unitary"])
+def test_steps_may_add_ancillas_more_than_once(monkeypatch, mode):
+    def copy_twice(step, scope):
+        return np.append(step.before, gate_list([controlled(Z, 0, X, scope.qubits)] * 2))
+
+    monkeypatch.setitem(CHECKERS, Rewrite, Checker(copy_twice, lambda step, scope: 1))
+    gates = gate_list([rotation(Y, 0, 0.3)])
+    circuit, steps = Circuit(1, 0, gates), (Rewrite(gates, gates),) * 2
+    program, certificate = compile_after(circuit, steps, gates, mode=mode, ancillas=2)
+    assert prove(circuit, program, certificate) == 0
+    assert not is_proved(circuit, replace(program, ancillas=1), certificate)
+    flip = gate_list([rotation(X, 2, math.pi)])
+    assert not is_proved(circuit, program, replace(certificate, head=flip))
+
+
+def test_a_certificate_prints_its_steps_and_gates():
+    gates = gate_list([controlled(Z, 0, X, 1), *[rotation(Z, 1, math.pi / 4)] * 20])
+    lines = repr(Certificate((Drop(gates, np.array([1])),), EMPTY, gates[:1])).splitlines()
+    assert lines[2:5] == ["  Drop", "    before: 21 gates", "      C(Z0, X1)"]
+    assert lines[-4:] == ["    indices: [1]", "  head: 0 gates", "  body: 1 gate", "    C(Z0, X1)"]
+
+
+def test_the_proof_runs_as_plain_python():
+    test = f"{__file__}::TestZeroInput"
+    command = [sys.executable, "-m", "pytest", "-q", "-W", "error::RuntimeWarning", test]
+    run = subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True)
+    assert run.returncode == 0, run.stdout.decode()

@@ -11,6 +11,8 @@ from numba import boolean, int64
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from ionweave.kernels import IS_INTERPRETED
+
 Words: TypeAlias = NDArray[np.int64]
 
 
@@ -46,14 +48,21 @@ def _without_lowest_bit(_: Any, word: Any) -> Any:
     return int64(int64), generate
 
 
-# Single machine instructions; they can be called from kernels only.
+# Single machine instructions, for kernels only. The bit functions give positions, from 0 to 63.
 popcount: Any = _popcount
 lowest_bit: Any = _lowest_bit
 highest_bit: Any = _highest_bit
 without_lowest_bit: Any = _without_lowest_bit
 
+if IS_INTERPRETED:
+    popcount = lambda word: np.int64((int(word) % 2**64).bit_count())  # noqa: E731
+    lowest_bit = lambda word: np.int64((int(word) & -int(word)).bit_length() - 1)  # noqa: E731
+    highest_bit = lambda word: np.int64((int(word) % 2**64).bit_length() - 1)  # noqa: E731
+    without_lowest_bit = lambda word: word ^ np.int64(1) << lowest_bit(word)  # noqa: E731
+
 
 def words_for(bits: int) -> int:
+    """How many words hold that many bits."""
     return (bits + 63) // 64
 
 
@@ -66,5 +75,6 @@ def packed(bits: NDArray[Any]) -> Words:
 
 
 def unpacked(words: Words, width: int) -> NDArray[np.uint8]:
+    """The first `width` bits of each row, as a 0/1 matrix."""
     octets = np.ascontiguousarray(words).view(np.uint8)
     return np.unpackbits(octets, axis=1, count=width, bitorder="little")

@@ -6,16 +6,13 @@ what each qubit's axes mean at the input. Appending a gate to U rewrites at most
 
 import numpy as np
 
-from ionweave.algebra.pauli import (
-    Paulis,
-    anticommute,
-    identities,
-    multiply,
-)
-from ionweave.kernels import inline, kernel
+from ionweave.algebra.bits import Words, popcount
+from ionweave.algebra.pauli import Paulis, identities, multiply
+from ionweave.kernels import as_int, inline, kernel
 
 
 def identity_frame(qubits: int) -> Paulis:
+    """The rows X₀, Z₀, X₁, Z₁, …"""
     frame = identities(2 * qubits, qubits)
     words, index = frame.shape[1] // 2, np.arange(qubits)
     frame[2 * index, index >> 6] = frame[2 * index + 1, words + (index >> 6)] = 1 << (index & 63)
@@ -34,7 +31,11 @@ def multiply_by_axis(table: Paulis, row: int, frame: Paulis, axis: int, qubit: i
 
 @inline
 def turn(frame: Paulis, axis: int, qubit: int, quarters: int, table: Paulis, row: int) -> None:
-    """Append, on one of its qubits, exp(-i·quarters·π/4·G), where `row` is G at the input."""
+    """Update one qubit's rows for the gate exp(-i·quarters·π/4·G), where G has `axis` there.
+
+    `table[row]` is G at the input. A row P that anticommutes with G becomes (-i·P·G, -P, i·P·G)
+    for 1, 2 and 3 quarter turns.
+    """
     last = frame.shape[1] - 1
     for part in range(2):
         if axis != 0 and axis != 1 << part:
@@ -47,18 +48,33 @@ def turn(frame: Paulis, axis: int, qubit: int, quarters: int, table: Paulis, row
 def seen_from(frame: Paulis, table: Paulis) -> Paulis:
     """U·P·U† for each row P: what Paulis at the input have become after the frame's Clifford."""
     result = np.zeros_like(table)
-    _express(frame, np.ascontiguousarray(table), result, np.zeros_like(table))
+    words = frame.shape[1] // 2
+    rows, used = np.nonzero(frame[:, :words] | frame[:, words:-1])
+    starts = np.searchsorted(rows, np.arange(len(frame) + 1))
+    _express(frame, starts, used.copy(), np.ascontiguousarray(table), result, np.zeros_like(table))
     return result
 
 
 @kernel
-def _express(frame: Paulis, table: Paulis, result: Paulis, products: Paulis) -> None:
-    """A row holds X_q if it anticommutes with Z_q; multiplying out then gives the phase."""
+def _express(
+    frame: Paulis, starts: Words, used: Words, table: Paulis, result: Paulis, products: Paulis
+) -> None:
+    """A row holds X_q if it anticommutes with Z_q; multiplying out then gives the phase.
+
+    Wide frames are mostly sparse, so only the words `used[starts[g]:starts[g + 1]]` of row g count.
+    """
     words = table.shape[1] // 2
     for row in range(len(table)):
-        for generator in range(len(frame)):
-            if anticommute(table, row, frame, generator ^ 1):
-                qubit = generator >> 1
-                result[row, (generator & 1) * words + (qubit >> 6)] |= 1 << (qubit & 63)
-                multiply(products, row, frame, generator)
-        result[row, 2 * words] = (table[row, 2 * words] - products[row, 2 * words]) & 3
+        phase = table[row, 2 * words]
+        for own in range(len(frame)):
+            other, crossings, swaps = own ^ 1, 0, 0
+            for k in range(starts[other], starts[other + 1]):
+                crossings ^= table[row, used[k]] & frame[other, words + used[k]]
+                crossings ^= table[row, words + used[k]] & frame[other, used[k]]
+            if popcount(crossings) & 1:
+                result[row, (own & 1) * words + (own >> 7)] |= as_int(1) << (own >> 1 & 63)
+                for k in range(starts[own], starts[own + 1]):
+                    swaps ^= products[row, words + used[k]] & frame[own, used[k]]
+                    products[row, words + used[k]] ^= frame[own, words + used[k]]
+                phase -= frame[own, 2 * words] + 2 * popcount(swaps)
+        result[row, 2 * words] = phase & 3

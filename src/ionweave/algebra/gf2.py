@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.algebra.bits import Words, packed, unpacked
-from ionweave.kernels import kernel
+from ionweave.kernels import as_int, kernel
 
 Bits: TypeAlias = NDArray[np.uint8]
+
+_LARGE, _SPARSE = 128, 16
 
 
 def identity(size: int) -> Bits:
@@ -19,8 +21,13 @@ def identity(size: int) -> Bits:
 
 
 def product(left: NDArray[Any], right: NDArray[Any]) -> Bits:
+    """The matrix product modulo 2."""
+    # Few columns often have few ones, and then most of a large `left` need not be read.
+    is_narrow = right.ndim == 2 and len(right) >= max(_LARGE, _SPARSE * right.shape[1])
+    if is_narrow and _SPARSE * len(used := np.flatnonzero(right.any(axis=1))) <= len(right):
+        left, right = left[..., used], right[used]
     # BLAS beats bit tricks here, and float32 counts exactly up to 2**24.
-    counts = left.astype(np.float32) @ right.astype(np.float32)
+    counts = np.asarray(left, np.float32) @ np.asarray(right, np.float32)
     return (counts.astype(np.int32) & 1).astype(np.uint8)
 
 
@@ -46,8 +53,21 @@ def solve(matrix: NDArray[Any], targets: NDArray[Any]) -> Bits:
     return solution
 
 
+def solve_symmetric(matrix: NDArray[Any], targets: NDArray[Any]) -> Bits:
+    """The symmetric x with `matrix`·x = `targets` that is zero outside the rows and columns of
+    the pivots. There is one if there is any solution, and `targets`·`matrix`ᵀ is symmetric."""
+    size = matrix.shape[1]
+    reduced, pivots = row_reduce(np.hstack([matrix, targets]), size)
+    rows = reduced[: len(pivots), size:]
+    solution = np.zeros((size, size), np.uint8)
+    solution[:, pivots] = rows.T
+    solution[pivots] = 0
+    solution[pivots] = rows ^ product(reduced[: len(pivots), :size], solution)
+    return solution
+
+
 def inverse(matrix: NDArray[Any]) -> Bits:
-    """Raises `numpy.linalg.LinAlgError` if the square matrix is singular."""
+    """The inverse of a square matrix. Raises `numpy.linalg.LinAlgError` if it is singular."""
     return solve(matrix, identity(len(matrix)))
 
 
@@ -57,7 +77,7 @@ def eliminate(words: Words, columns: int, pivots: NDArray[np.int64]) -> int:
     rows, width = words.shape
     rank = 0
     for column in range(columns):
-        word, bit = column >> 6, 1 << (column & 63)
+        word, bit = column >> 6, as_int(1) << (column & 63)
         source = rank
         while source < rows and not words[source, word] & bit:
             source += 1

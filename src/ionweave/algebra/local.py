@@ -2,7 +2,7 @@
 
 - `IMAGE[c, axis]` is c†·axis·c, as an axis with a sign.
 - `TURNED[c, axis, k]` is c followed by k quarter turns about the axis.
-- `SPELLING[c]` is two (axis, quarter turns) that make up c; axis 0 stands for none.
+- `SPELLING[c]` is two (axis, quarter turns) that make up c, in time order; axis 0 is none.
 """
 
 import numpy as np

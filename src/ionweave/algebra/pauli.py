@@ -18,23 +18,35 @@ Axes: TypeAlias = NDArray[np.uint8]
 
 
 def identities(count: int, qubits: int) -> Paulis:
+    """A table of `count` identities."""
     return np.zeros((count, 2 * words_for(qubits) + 1), np.int64)
 
 
 def axes_of(table: Paulis, qubits: int) -> Axes:
+    """Entry [row, q] is the row's axis on qubit q."""
     words = table.shape[1] // 2
     return unpacked(table[:, :words], qubits) | unpacked(table[:, words:-1], qubits) << np.uint8(1)
 
 
 def negative(table: Paulis) -> NDArray[np.bool_]:
-    """Which Hermitian Paulis have the sign -."""
+    """Which Hermitian Paulis have the sign -. As Y = iXZ, the sign is i^(k - number of Ys)."""
     words = table.shape[1] // 2
     ys = np.bitwise_count((table[:, :words] & table[:, words:-1]).view(np.uint64))
     return (table[:, -1] - ys.sum(axis=1, dtype=np.int64)) & 2 != 0
 
 
+def describe(table: Paulis) -> list[str]:
+    """Each Hermitian row as text, as in `-X0 Z3`."""
+    texts = []
+    for sign, axes in zip(negative(table), axes_of(table, table.shape[1] // 2 * 64), strict=True):
+        factors = " ".join("IXZY"[axes[q]] + str(q) for q in np.flatnonzero(axes))
+        texts.append(("-" if sign else "+") + (factors or "I"))
+    return texts
+
+
 @inline
 def anticommute(table: Paulis, row: int, others: Paulis, other: int) -> bool:
+    """Whether x·z' + z·x' is odd."""
     words = table.shape[1] // 2
     crossings = 0
     for w in range(words):
@@ -45,7 +57,7 @@ def anticommute(table: Paulis, row: int, others: Paulis, other: int) -> bool:
 
 @inline
 def multiply(table: Paulis, row: int, factors: Paulis, factor: int) -> None:
-    """Multiply a row, in place, by another on its right."""
+    """Multiply a row, in place, by another on its right. The phase becomes k + k' + 2·z·x'."""
     words = table.shape[1] // 2
     swaps = 0
     for w in range(words):
@@ -59,5 +71,6 @@ def multiply(table: Paulis, row: int, factors: Paulis, factor: int) -> None:
 
 @inline
 def clear(table: Paulis, row: int) -> None:
+    """Make a row the identity."""
     for w in range(table.shape[1]):
         table[row, w] = 0

@@ -1,4 +1,4 @@
-"""The way from frames to Stim, which is too slow to import for every compile."""
+"""Frames as Stim tableaus. A module of its own, as Stim is too slow to import for every compile."""
 
 import stim
 

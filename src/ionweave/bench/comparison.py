@@ -54,6 +54,25 @@ def vanished(results: Sequence[Result], mode: str) -> set[str]:
     return {r.circuit for r in results if r.mode in (mode, "") and not r.error and not r.gates}
 
 
+def unfinished(results: Sequence[Result], mode: str) -> set[str]:
+    """The circuits on which some compiler failed or ran out of time."""
+    return {r.circuit for r in results if r.mode in (mode, "") and r.error}
+
+
+def duels(
+    results: Sequence[Result], mode: str, rivals: Sequence[str]
+) -> list[tuple[Result, list[Result]]]:
+    """auto's result and the rivals', for each circuit on which all of them leave some gates."""
+    found = []
+    for ours in (c.result for c in comparisons(results, "auto", mode)):
+        theirs = [
+            r for r in results if r.circuit == ours.circuit and r.compiler in rivals and not r.error
+        ]
+        if theirs and all(r.gates for r in (ours, *theirs)):
+            found.append((ours, theirs))
+    return found
+
+
 def _ratio(before: float, after: float) -> float:
     return before / after if after else math.inf
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from ionweave.bench.comparison import Comparison, comparisons, vanished
+from ionweave.bench.comparison import Comparison, comparisons, unfinished, vanished
 from ionweave.bench.results import METHODS, Result, Settings
 from ionweave.bench.suite import FAMILIES
 from ionweave.extras import require
@@ -73,6 +73,7 @@ def picture(plot: Plot, results: Sequence[Result], settings: Settings) -> bytes:
 
 
 def drawn(plot: Plot, results: Sequence[Result], settings: Settings) -> Any:
+    """The Matplotlib figure, with a panel for each mode and method."""
     rows = len(settings.modes)
     figure = require("matplotlib.figure", "The benchmark").Figure(
         (9.5, 1.1 + 3.1 * rows), layout="constrained"
@@ -82,7 +83,8 @@ def drawn(plot: Plot, results: Sequence[Result], settings: Settings) -> Any:
     for mode, row in zip(settings.modes, panels, strict=True):
         for method, panel in zip(METHODS, row, strict=True):
             found = comparisons(results, method, mode)
-            finite += _draw_panel(panel, plot, found, vanished(results, mode), settings)
+            left_out = vanished(results, mode) | unfinished(results, mode)
+            finite += _draw_panel(panel, plot, found, left_out, settings)
             panel.set_title(f"{_METHOD_TITLES[method]}, {mode} mode", fontsize=10.5, loc="left")
         row[0].set_ylabel(plot.label)
     for panel in panels[-1]:

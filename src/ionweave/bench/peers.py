@@ -1,4 +1,4 @@
-"""Other compilers' optimized versions of a circuit. They may end in a permutation of the qubits."""
+"""Other compilers' optimized versions of a circuit. With `permute` they may reorder its qubits."""
 
 import math
 import time
@@ -10,7 +10,7 @@ from qiskit import QuantumCircuit, transpile
 from ionweave.errors import InputError
 from ionweave.extras import require
 from ionweave.ir.circuit import Branch, Circuit, Measure, Reset
-from ionweave.ir.gates import CONTROLLED, FENCE, X, Y, Z
+from ionweave.ir.gates import CONTROLLED, NON_UNITARY, X, Y, Z
 
 # TKET's peephole pass cannot be stopped, and gets through about this many two-qubit gates a second.
 _PEEPHOLE_GATES_PER_SECOND = 50
@@ -23,21 +23,39 @@ _TKET_NAMES = {
 }
 
 
-def qiskit_versions(circuit: QuantumCircuit, seed: int) -> Iterator[QuantumCircuit]:
+def qiskit_versions(
+    circuit: QuantumCircuit, seed: int, permute: bool = True
+) -> Iterator[QuantumCircuit]:
     """Optimization level 3, to each of two entangling gates."""
     for entangler in ("rzz", "cx"):
-        basis = ["u", entangler]
-        yield transpile(circuit, basis_gates=basis, optimization_level=3, seed_transpiler=seed)
+        yield transpile(
+            circuit,
+            basis_gates=["u", entangler],
+            optimization_level=3,
+            seed_transpiler=seed,
+            qubits_initially_zero=False,
+            routing_method=None if permute else "none",  # "none" keeps swaps as gates.
+        )
 
 
-def tket_versions(circuit: QuantumCircuit, seed: int, seconds: int) -> Iterator[Any]:
+def tket_versions(
+    circuit: QuantumCircuit, seed: int, seconds: int, permute: bool = True
+) -> Iterator[Any]:
     """`GreedyPauliSimp` and `FullPeepholeOptimise`, as far as each can finish in that time."""
     passes, source = _pytket(".passes"), to_tket(circuit)
     if greedy_pauli_simp(greedy := source.copy(), seed, seconds):
+        if not permute:
+            _restore_order(greedy)
         yield greedy
     if source.n_2qb_gates() <= _PEEPHOLE_GATES_PER_SECOND * seconds:
-        passes.FullPeepholeOptimise().apply(source)
+        passes.FullPeepholeOptimise(allow_swaps=permute).apply(source)
         yield source
+
+
+def _restore_order(circuit: Any) -> None:
+    """Pays in swaps for a pytket circuit's implicit permutation, before its final measurements."""
+    circuit.replace_implicit_wire_swaps()
+    _pytket(".passes").DelayMeasures(allow_partial=True).apply(circuit)
 
 
 def greedy_pauli_simp(circuit: Any, seed: int, seconds: int) -> bool:
@@ -72,15 +90,17 @@ def to_tket(circuit: QuantumCircuit) -> Any:
 
 def to_qiskit(circuit: Circuit) -> QuantumCircuit:
     """The lowered circuit gate for gate, so that every compiler starts from the same gates."""
-    if circuit.expressions or any(isinstance(fence, Branch) for fence in circuit.fences):
+    if circuit.expressions or any(
+        isinstance(non_unitary, Branch) for non_unitary in circuit.non_unitaries
+    ):
         raise InputError("peers are not compared on circuits with conditions or parameters")
     result = QuantumCircuit(circuit.qubits, circuit.clbits)
     for kind, axis0, axis1, qubit0, qubit1, _, _, angle in circuit.gates.tolist():
-        if kind == FENCE:
-            if isinstance(fence := circuit.fences[qubit0], Measure):
-                result.measure(fence.qubit, fence.clbit)
-            elif isinstance(fence, Reset):
-                result.reset(fence.qubit)
+        if kind == NON_UNITARY:
+            if isinstance(non_unitary := circuit.non_unitaries[qubit0], Measure):
+                result.measure(non_unitary.qubit, non_unitary.clbit)
+            elif isinstance(non_unitary, Reset):
+                result.reset(non_unitary.qubit)
         elif not axis1:
             getattr(result, f"r{_LETTERS[axis0]}")(angle, qubit0)
         else:

@@ -11,6 +11,7 @@ from ionweave.bench import tables
 from ionweave.bench.figures import PLOTS, picture
 from ionweave.bench.results import Result, Settings, write_csv
 from ionweave.bench.tables import Table
+from ionweave.export.text import printable
 from ionweave.files import atomic_write
 
 PAGE = "report.html"
@@ -43,7 +44,8 @@ _TERMS = {
     "loss": "−ln of the success probability F, the chance that no error strikes.",
     "error reduction": "(F − F of the input) / (1 − F of the input), with dephasing on the qubits "
     "of each gate or on the whole register. It is near 0 where both F are.",
-    "the paper": "Its means, on its own set of circuits. It does not say which dephasing it uses.",
+    "the paper": "Its arithmetic means, on its own circuits. It does not say which dephasing it "
+    "uses.",
 }
 
 
@@ -56,15 +58,13 @@ def write_report(
         with atomic_write(folder / f"{plot.name}.png", binary=True) as stream:
             stream.write(data)
 
-    means, simulated = (
-        tables.mean_tables(results, settings),
-        tables.simulation_table(results, settings),
-    )
+    means = tables.headline_tables(results, settings)
+    simulated = tables.simulation_table(results, settings)
     details = [tables.defeat_table(results, settings), *[simulated] * bool(simulated.rows)]
     details += tables.circuit_tables(results, settings)
     with atomic_write(folder / "summary.md") as stream:
         print(
-            _description(results, settings),
+            _as_markdown(_description(results, settings)),
             *map(_markdown, means + details),
             sep="\n\n",
             file=stream,
@@ -94,26 +94,31 @@ def write_report(
 def _description(results: Sequence[Result], settings: Settings) -> str:
     options, noise = settings.options, settings.noise
     packages = ["ionweave", *(["qiskit", "pytket"] if settings.peers else [])]
+    ancillas = (f"{settings.options_in(mode).ancillas} in {mode} mode" for mode in settings.modes)
     return (
-        f"Circuits: {len({result.circuit for result in results})}. Effort {options.effort}, "
-        f"seed {options.seed}, ancillas at most {options.ancillas}, objective {options.objective}. "
+        f"Circuits: {len({result.circuit for result in results})}. Target "
+        f"{printable(options.target.name)}, effort {options.effort}, seed {options.seed}, "
+        f"objective {options.objective}. Ancillas: at most {' and '.join(ancillas)}. "
+        f"{'Every' if options.permute else 'No'} compiler may permute the qubits. "
         f"Dephasing {noise.p_dephase:g} on the {noise.dephasing}'s qubits, depolarization "
-        f"{noise.p_depol:g}. {', '.join(f'{name} {version(name)}' for name in packages)}."
+        f"{noise.p_depol:g}, one-qubit error {noise.p_one_qubit:g}, readout error "
+        f"{noise.p_readout:g}. {', '.join(f'{name} {version(name)}' for name in packages)}."
     )
 
 
-def _markdown(table: Table) -> str:
-    def plain(text: str) -> str:
-        # An underscore inside a word is no markup.
-        text = re.sub(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
-        return " ".join(text.split())
+def _as_markdown(text: str) -> str:
+    """With all markup escaped. An underscore inside a word is none."""
+    text = re.sub(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
+    return " ".join(text.split())
 
+
+def _markdown(table: Table) -> str:
     def line(cells: Sequence[str]) -> str:
         return f"| {' | '.join(cells)} |"
 
     lines = [line(table.header), line(["---", *["---:"] * (len(table.header) - 1)])]
-    lines += [line([*map(plain, row)]) for row in table.rows]
-    parts = [f"### {table.title}", "\n".join(lines) if table.rows else "", plain(table.note)]
+    lines += [line([*map(_as_markdown, row)]) for row in table.rows]
+    parts = [f"### {table.title}", "\n".join(lines) if table.rows else "", _as_markdown(table.note)]
     return "\n\n".join(filter(None, parts))
 
 

@@ -5,29 +5,43 @@ import json
 import os
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 
 from ionweave.errors import InputError
 from ionweave.files import atomic_write, read_file
-from ionweave.ir.options import Options
 from ionweave.ir.program import Mode
 from ionweave.noise.model import NoiseModel
+from ionweave.options import Options
 
 BASELINES, METHODS, PEERS = ("input", "layered"), ("gadget", "auto"), ("qiskit", "tket")
 
 
 @dataclass(frozen=True)
 class Settings:
-    """docs/benchmarks.md says what each one means."""
+    """docs/benchmarks.md says what each one means. `options` hold for every compiler alike.
+
+    `sampling_ancillas`, if given, takes the place of `options.ancillas` in sampling mode.
+    """
 
     options: Options = field(default_factory=Options)
     noise: NoiseModel = field(default_factory=NoiseModel)
-    modes: tuple[Mode, ...] = ("sampling", "unitary")
+    modes: tuple[Mode, ...] = ("unitary", "sampling")
     samples: int = 0
     simulate_up_to: int = 0
     peers: bool = False
     peer_seconds: int = 60
+    sampling_ancillas: int | None = None
+
+    @property
+    def is_pairwise(self) -> bool:
+        """On a two-qubit machine there are no layers, and the paper's figures do not apply."""
+        return self.options.machine.max_gate_qubits == 2
+
+    def options_in(self, mode: Mode) -> Options:
+        if mode == "sampling" and self.sampling_ancillas is not None:
+            return replace(self.options, mode=mode, ancillas=self.sampling_ancillas)
+        return replace(self.options, mode=mode)
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from ionweave.errors import InputError
+from ionweave.export.text import printable
 from ionweave.frontend import read_circuit
 from ionweave.ir.circuit import Circuit
+from ionweave.pipeline.refusal import check_runnable
+from ionweave.target import Target
 
 OTHER = "other"
 
@@ -30,25 +33,38 @@ def family_of(name: str) -> str:
     return OTHER
 
 
-def read_suite(paths: Sequence[str]) -> tuple[list[Circuit], list[str]]:
+def read_suite(
+    paths: Sequence[str], includes: bool = True, u_phase: str = "auto"
+) -> tuple[list[Circuit], list[str]]:
     """Circuits with distinct names, and what is wrong with each file that cannot be read."""
     if not paths:
         from ionweave.bench.generators import default_circuits
 
         return [read_circuit(circuit) for circuit in default_circuits()], []
     files = {file.resolve(): file for path in paths for file in _files(Path(path))}.values()
-    stems = Counter(file.stem for file in files)
+    stems = Counter(printable(file.stem) for file in files)
     circuits, problems = [], []
     for file in files:
         try:
-            name = file.stem if stems[file.stem] == 1 else str(file)
-            # A file name need not be text, and the reports must be.
-            circuits.append(
-                replace(read_circuit(file), name=name.encode(errors="replace").decode())
-            )
+            name = file.stem if stems[printable(file.stem)] == 1 else str(file)
+            circuit = read_circuit(file, includes=includes, u_phase=u_phase)
+            # A file's name may hold any bytes, and the reports must be plain text.
+            circuits.append(replace(circuit, name=printable(name)))
         except InputError as error:
-            problems.append(str(error).encode(errors="replace").decode())
+            problems.append(printable(str(error)))
     return circuits, problems
+
+
+def split_runnable(circuits: Sequence[Circuit], target: Target) -> tuple[list[Circuit], list[str]]:
+    """The circuits that the target can run, and why it cannot run each of the others."""
+    kept, reasons = [], []
+    for circuit in circuits:
+        try:
+            check_runnable(circuit, target)
+            kept.append(circuit)
+        except InputError as error:
+            reasons.append(printable(f"{circuit.name} is left out: {error}"))
+    return kept, reasons
 
 
 def _files(path: Path) -> list[Path]:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from statistics import fmean, geometric_mean
 from typing import NamedTuple
 
-from ionweave.bench.comparison import Comparison, comparisons, vanished
+from ionweave.bench.comparison import Comparison, comparisons, duels, unfinished, vanished
 from ionweave.bench.results import BASELINES, METHODS, PEERS, Result, Settings
 
 NONE = "-"
 
-_PAPER = ["the paper", "", "15", "4", "4", "40%", "40%"]
+_PAPER = ["the paper", "", "(15)", "(4)", "(4)", "(40%)", "(40%)", ""]
 
 
 class Table(NamedTuple):
@@ -20,32 +20,74 @@ class Table(NamedTuple):
     note: str = ""
 
 
+def headline_tables(results: Sequence[Result], settings: Settings) -> list[Table]:
+    return [*[lead_table(results, settings)] * settings.peers, *mean_tables(results, settings)]
+
+
+def lead_table(results: Sequence[Result], settings: Settings) -> Table:
+    """auto against each peer, and against whichever is better on each circuit and figure."""
+    rows, dephasing = [], settings.noise.dephasing
+    for mode in settings.modes:
+        for rivals in (*((peer,) for peer in PEERS), PEERS):
+            if not (found := duels(results, mode, rivals)):
+                continue
+            gates = [min(r.gates for r in theirs) / ours.gates for ours, theirs in found]
+            losses = [
+                min(r.loss(dephasing) for r in theirs) / ours.loss(dephasing)
+                for ours, theirs in found
+                if ours.loss(dephasing)
+            ]
+            name = rivals[0] if len(rivals) == 1 else "the better"
+            rows.append([mode, name, str(len(found)), *_leads(gates), *_leads(losses)])
+    gates_title = "two-qubit gates" if settings.is_pairwise else "gates"
+    header = ["mode", "peer", "circuits", gates_title, "worst", "loss", "worst"]
+    note = (
+        "The peer's figure over auto's, as the geometric mean and on auto's worst circuit. Peers "
+        "keep the whole operation, so unitary mode is like for like."
+    )
+    return Table("Lead over the peers", header, rows, note)
+
+
+def _leads(ratios: Sequence[float]) -> list[str]:
+    return [f"{geometric_mean(ratios):.2f}", f"{min(ratios):.2f}"] if ratios else [NONE, NONE]
+
+
 def mean_tables(results: Sequence[Result], settings: Settings) -> list[Table]:
-    """One for each mode."""
+    """One for each mode. Every row is over the same circuits."""
+    return [_mean_table(results, settings, mode) for mode in settings.modes]
+
+
+def _mean_table(results: Sequence[Result], settings: Settings, mode: str) -> Table:
     header = ["compiler", "circuits", "input / gates", "layered / gates", "norm ratio"]
     header += ["error reduction (gate)", "error reduction (register)", "CPU seconds"]
-    tables = []
-    for mode in settings.modes:
-        left_out, rows = vanished(results, mode), []
-        for compiler in ("layered", *_peers(settings), *METHODS):
-            found = comparisons(results, compiler, mode)
-            if kept := [c for c in found if c.result.circuit not in left_out]:
-                rows.append([compiler, str(len(kept)), *_means(kept), _seconds(kept)])
-        note = "Each cell is the arithmetic mean, then in brackets the geometric mean."
-        if left_out:
-            names = ", ".join(dict.fromkeys(r.circuit for r in results if r.circuit in left_out))
-            note += f" Left out, because some compiler leaves no entangling gate: {names}."
-        tables.append(Table(f"Means in {mode} mode", header, [*rows, [*_PAPER, ""]], note))
-    return tables
+    reasons = {
+        "leaves no entangling gate": vanished(results, mode),
+        "has no result": unfinished(results, mode),
+    }
+    left_out, rows = set[str]().union(*reasons.values()), []
+    for compiler in (*_baselines(settings)[1:], *_peers(settings), *METHODS):
+        found = comparisons(results, compiler, mode)
+        if kept := [c for c in found if c.result.circuit not in left_out]:
+            rows.append([compiler, str(len(kept)), *_means(kept), _seconds(kept)])
+    if settings.is_pairwise:
+        for row in (header, *rows):
+            del row[3]
+    else:
+        rows.append(_PAPER)
+    note = "Each cell is the geometric mean, then in brackets the arithmetic mean."
+    for reason, circuits in reasons.items():
+        if names := ", ".join(dict.fromkeys(r.circuit for r in results if r.circuit in circuits)):
+            note += f" Left out, because some compiler {reason}: {names}."
+    return Table(f"Means in {mode} mode", header, rows, note)
 
 
 def _means(found: Sequence[Comparison]) -> list[str]:
     ratios = zip(*((c.gate_ratio, c.layer_ratio, c.norm_ratio) for c in found), strict=True)
-    cells = [f"{fmean(column):.2f} ({geometric_mean(column):.2f})" for column in ratios]
+    cells = [f"{geometric_mean(column):.2f} ({fmean(column):.2f})" for column in ratios]
     for dephasing in ("gate", "register"):
         # A reduction can be negative, so its geometric mean is that of the error that remains.
         left = [1 - r for c in found if (r := c.error_reduction(dephasing)) is not None]
-        cells.append(f"{1 - fmean(left):.0%} ({1 - geometric_mean(left):.0%})" if left else NONE)
+        cells.append(f"{1 - geometric_mean(left):.0%} ({1 - fmean(left):.0%})" if left else NONE)
     return cells
 
 
@@ -100,7 +142,8 @@ def _fidelities(result: Result | None, settings: Settings) -> str:
 
 
 def circuit_tables(results: Sequence[Result], settings: Settings) -> list[Table]:
-    columns = [*((name, "") for name in (*BASELINES, *_peers(settings))), *_own_columns(settings)]
+    others = (*_baselines(settings), *_peers(settings))
+    columns = [*((name, "") for name in others), *_own_columns(settings)]
     qubits = {result.circuit: str(result.qubits) for result in results}
     dephasing = settings.noise.dephasing
     figures = {
@@ -127,6 +170,10 @@ def _by_circuit(
 ) -> dict[str, list[Result | None]]:
     good = {(r.circuit, r.compiler, r.mode): r for r in results if not r.error}
     return {r.circuit: [good.get((r.circuit, *column)) for column in columns] for r in results}
+
+
+def _baselines(settings: Settings) -> tuple[str, ...]:
+    return BASELINES[:1] if settings.is_pairwise else BASELINES
 
 
 def _peers(settings: Settings) -> tuple[str, ...]:

@@ -15,16 +15,18 @@ from ionweave.bench.generators import swap_test
 from ionweave.bench.results import BASELINES, METHODS, PEERS, Result, Settings
 from ionweave.bench.suite import family_of
 from ionweave.errors import InputError, IonweaveError
+from ionweave.export.targeted import TargetedProgram
+from ionweave.export.text import printable
 from ionweave.frontend import read_circuit
 from ionweave.ir.circuit import Circuit
-from ionweave.ir.options import Options
-from ionweave.ir.program import Mode, NativeProgram
+from ionweave.ir.program import Mode
 from ionweave.jobs import is_worker
 from ionweave.noise.costs import Cost, input_cost, program_cost, rank
 from ionweave.noise.model import NoiseModel
+from ionweave.options import Options
+from ionweave.pipeline.serial import serial_program, uncompiled_cost
 from ionweave.program import Program
 from ionweave.simulate.fidelity import estimate_fidelity
-from ionweave.simulate.serial import serial_program
 
 MOST_SIMULATED_GATES = 1000
 
@@ -43,12 +45,13 @@ class Trial:
         """Changes with whatever could change the result."""
         packages = ["ionweave", "qiskit", *["pytket"] * (self.compiler == "tket")]
         settings = self.settings
-        relevant: list[object] = [settings.noise, settings.options.seed]
+        relevant: list[object] = [settings.noise, settings.options.seed, settings.options.machine]
         relevant += [settings.samples] * _is_simulated(self)
         if self.compiler in METHODS:
-            relevant.append(settings.options)
+            relevant.append(settings.options_in(self.mode or "unitary"))
         elif self.compiler in PEERS:
-            relevant += [settings.options.objective, settings.peer_seconds]
+            relevant += [settings.options.objective, settings.options.permute]
+            relevant.append(settings.peer_seconds)
         text = repr((self.compiler, self.mode, relevant, [*map(_version, packages)]))
         return hashlib.sha256(pickle.dumps(self.circuit) + text.encode()).hexdigest()
 
@@ -62,6 +65,7 @@ _version = cache(version)
 
 
 def trials_of(circuits: Sequence[Circuit], settings: Settings) -> Iterator[Trial]:
+    """Baselines and peers once for each circuit, and our methods once for each mode."""
     for circuit in circuits:
         for compiler in (*BASELINES, *(PEERS if settings.peers else ())):
             yield Trial(circuit, compiler, None, settings)
@@ -75,23 +79,26 @@ def run_trial(trial: Trial) -> Result:
     try:
         return _measured(trial)
     except IonweaveError as error:
-        return trial.result(str(error))
+        return trial.result(printable(str(error)))
     except Exception as error:
-        return trial.result(f"{type(error).__name__}: {error}")
+        return trial.result(printable(f"{type(error).__name__}: {error}"))
 
 
 def _measured(trial: Trial) -> Result:
     circuit, settings, result = trial.circuit, trial.settings, trial.result()
-    program: NativeProgram | None = None
+    machine = settings.options.machine
+    program: TargetedProgram | None = None
     cost_under: Callable[[NoiseModel], Cost]
-    if trial.compiler in BASELINES:
-        cost_under = partial(input_cost if trial.compiler == "input" else layered_cost, circuit)
+    if trial.compiler == "layered" and not settings.is_pairwise:
+        cost_under = partial(layered_cost, circuit, target=machine)
+    elif trial.compiler in BASELINES:
+        cost_under = partial(uncompiled_cost, circuit, target=machine)
     else:
         _warm_up(trial.compiler, trial.mode, settings)
         start = time.process_time()
         program = _compiled(trial)
         result = replace(result, seconds=time.process_time() - start, ancillas=program.ancillas)
-        cost_under = partial(program_cost, program)
+        cost_under = partial(program_cost, program, target=machine)
     cost = cost_under(replace(settings.noise, dephasing="gate"))
     result = replace(
         result,
@@ -102,7 +109,7 @@ def _measured(trial: Trial) -> Result:
     )
     if _is_simulated(trial):
         found = estimate_fidelity(
-            program or serial_program(circuit),
+            program or TargetedProgram(**vars(serial_program(circuit)), target=machine),
             settings.noise,
             samples=settings.samples,
             seed=settings.options.seed,
@@ -123,7 +130,7 @@ def _is_simulated(trial: Trial) -> bool:
 
 def _compiled(trial: Trial) -> Program:
     settings, noise = trial.settings, trial.settings.noise
-    options = replace(settings.options, mode=trial.mode or "unitary")
+    options = settings.options_in(trial.mode or "unitary")
     options = replace(options, threads=1) if is_worker() else options
     if trial.compiler == "gadget":  # The paper minimizes the count first.
         options = replace(options, method="gadget", objective="gates")
@@ -132,11 +139,11 @@ def _compiled(trial: Trial) -> Program:
 
     source = peers.to_qiskit(trial.circuit)
     if trial.compiler == "qiskit":
-        versions = peers.qiskit_versions(source, options.seed)
+        versions = peers.qiskit_versions(source, options.seed, options.permute)
     else:
-        found = peers.tket_versions(source, options.seed, settings.peer_seconds)
+        found = peers.tket_versions(source, options.seed, settings.peer_seconds, options.permute)
         versions = map(peers.without_permutation, found)
-    merge = Options("unitary", "merge", options.objective, threads=options.threads, verify=False)
+    merge = replace(options, method="merge", ancillas=0, effort=Options.effort, verify=False)
     programs = [compile_lowered(read_circuit(version), merge, noise) for version in versions]
     if not programs:
         raise InputError(f"it does not finish in {settings.peer_seconds} s")

@@ -13,11 +13,14 @@ from ionweave.cli.bench import bench
 from ionweave.cli.compile import compile_files
 from ionweave.cli.decode import decode
 from ionweave.cli.draw import draw
+from ionweave.cli.export import export
 from ionweave.cli.interrupt import stop_on_signals
 from ionweave.cli.simulate import simulate
 from ionweave.cli.status import Status, explain
+from ionweave.cli.targets import targets
 from ionweave.cli.terminal import note, show_notices
 from ionweave.cli.verify import verify
+from ionweave.cli.warmup import warmup
 
 # Plain help, because Rich's takes longer to import than everything else together.
 app = Typer(
@@ -28,7 +31,7 @@ app = Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command("compile")(compile_files)
-for command in (decode, verify, draw, simulate, bench):
+for command in (export, decode, verify, draw, simulate, targets, bench, warmup):
     app.command()(command)
 
 

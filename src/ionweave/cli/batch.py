@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from ionweave.cli.inputs import STDIO, circuit_argument
+from ionweave.cli.inputs import STDIO, Reading, circuit_argument
 from ionweave.cli.status import Failure, Status, explain
 from ionweave.cli.terminal import show_notices
-from ionweave.ir.options import Options
+from ionweave.options import Options
 
 if TYPE_CHECKING:
     from ionweave.ir.circuit import Circuit
@@ -27,8 +27,9 @@ class Result(NamedTuple):
 class Batch:
     options: Options
     noise: "NoiseModel"
-    keep_barriers: bool
+    reading: Reading
     quiet: bool
+    verbose: bool
 
     def run(
         self, files: Sequence[str], jobs: int, scheduler: str | None, advance: Advance
@@ -50,6 +51,10 @@ class Batch:
     ) -> Iterator[tuple[int, Result | Failure]]:
         from ionweave.jobs import LOST, completed
 
+        if scheduler is None:  # Or each process would compile the same kernels.
+            from ionweave.warmup import before_first_run
+
+            before_first_run(self.options, jobs)
         # No worker shares our standard input, and a cluster's may not share our disk.
         items = [self._read(file) if scheduler or file == STDIO else file for file in files]
         batch = replace(self, options=replace(self.options, threads=self.options.threads or 1))
@@ -61,7 +66,7 @@ class Batch:
 
     def _read(self, file: str) -> "Circuit | Failure":
         try:
-            return circuit_argument(file, self.keep_barriers)
+            return circuit_argument(file, self.reading)
         except Exception as error:
             return explain(error)
 
@@ -70,7 +75,7 @@ class Batch:
     ) -> Result | Failure:
         from ionweave.api import compile_lowered
 
-        show_notices(not self.quiet)
+        show_notices(not self.quiet, self.verbose)
         circuit = self._read(source) if isinstance(source, str) else source
         if isinstance(circuit, Failure):
             return circuit

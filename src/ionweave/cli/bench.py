@@ -13,7 +13,8 @@ from ionweave.errors import InputError
 from ionweave.export.text import printable
 from ionweave.extras import require
 from ionweave.files import make_folder
-from ionweave.ir.options import Options
+from ionweave.options import Options
+from ionweave.target import as_target
 
 
 def bench(
@@ -40,13 +41,28 @@ def bench(
     simulate_up_to: Annotated[
         int, Option(metavar="N", min=0, help="Simulate the circuits of at most N qubits.")
     ] = 10,
-    p_dephase: options.PDephase = options.P_DEPHASE,
-    p_depol: options.PDepol = options.P_DEPOL,
+    p_dephase: options.PDephase = None,
+    p_depol: options.PDepol = None,
+    p_one_qubit: options.POneQubit = None,
+    p_readout: options.PReadout = None,
     dephasing: options.Dephasing = "gate",
     objective: options.Objective = Options.objective,
-    ancillas: options.Ancillas = 1,  # As in the paper.
+    ancillas: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            help="The most extra qubits.  [default: 1 in sampling mode, as in the paper, and 0 in "
+            "unitary mode, as for the peers]",
+        ),
+    ] = None,
+    permute: Annotated[
+        bool, Option(help="Whether every compiler may leave the qubits in another order.")
+    ] = True,
+    target: options.Target = "multiqubit",
     effort: options.Effort = Options.effort,
     seed: options.Seed = Options.seed,
+    includes: options.Includes = True,
+    u_phase: options.UPhase = "auto",
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
     fresh: Annotated[bool, Option("--fresh", help="Redo the results that are saved.")] = False,
@@ -61,23 +77,33 @@ def bench(
     Examples:
       ionweave bench --jobs 4
       ionweave bench circuits/ --peers --samples 0 -o results
+      ionweave bench --peers --target quantinuum --objective gates --mode unitary
     """
     from ionweave.bench.report import PAGE, write_report
     from ionweave.bench.results import PEERS, Settings
     from ionweave.bench.run import run_benchmark
-    from ionweave.bench.suite import read_suite
-    from ionweave.bench.tables import mean_tables
-    from ionweave.noise.model import NoiseModel
+    from ionweave.bench.suite import read_suite, split_runnable
+    from ionweave.bench.tables import headline_tables
     from ionweave.simulate.fidelity import check_sampling
 
+    machine = as_target(target)
+    shared = Options(
+        objective=objective,
+        ancillas=ancillas or 0,
+        effort=effort,
+        seed=seed,
+        permute=permute,
+        target=machine,
+    )
     settings = Settings(
-        Options(objective=objective, ancillas=ancillas, effort=effort, seed=seed),
-        NoiseModel(p_dephase, p_depol, dephasing),
-        ("sampling", "unitary") if mode == "both" else (mode,),
+        shared,
+        options.noise_model(machine, p_dephase, p_depol, dephasing, p_one_qubit, p_readout),
+        Settings.modes if mode == "both" else (mode,),
         samples,
         simulate_up_to,
         peers,
         peer_seconds,
+        sampling_ancillas=1 if ancillas is None else None,
     )
     require("matplotlib", "The benchmark")
     if peers:
@@ -89,11 +115,16 @@ def bench(
     show_notices(not quiet)
     folder = Path(output)
     with progress("Benchmarking", quiet) as advance:
-        circuits, unread = read_suite(paths or [])
+        circuits, unread = read_suite(paths or [], includes, u_phase)
         for problem in unread:
             note(f"error: {problem}")
         if not circuits:
             raise InputError("no circuit could be read")
+        circuits, unfit = split_runnable(circuits, machine)
+        for reason in unfit:
+            note(f"note: {reason}")
+        if not circuits:
+            raise InputError("the target can run none of the circuits")
         make_folder(folder)
         results = run_benchmark(
             circuits,
@@ -109,12 +140,12 @@ def bench(
             for r in results
             if r.error
         }
-        write_report(folder, results, [*unread, *failed.values()], settings)
+        write_report(folder, results, [*unread, *unfit, *failed.values()], settings)
 
     for result, problem in failed.items():
         note(f"{'note' if result.compiler in PEERS else 'error'}: {problem}")
     if not quiet:
-        for table in mean_tables(results, settings):
+        for table in headline_tables(results, settings):
             print(table.title)
             show_table(table.header, table.rows)
             print(printable(table.note), end="\n\n")

@@ -1,13 +1,13 @@
 """`ionweave decode`."""
 
 import json
-from typing import Annotated
+from typing import Annotated, Literal
 
-from typer import Argument
+from typer import Argument, Option
 
 from ionweave.cli.inputs import STDIO, argument_bytes, check_one_stdin, shown_name
 from ionweave.errors import InputError
-from ionweave.files import parse_json
+from ionweave.files import decode_text, parse_json
 
 
 def decode(
@@ -16,20 +16,33 @@ def decode(
     ],
     counts: Annotated[
         str,
-        Argument(metavar="COUNTS", help="JSON counts or a list of outcomes; - is standard input."),
+        Argument(metavar="COUNTS", help="Counts or shots, as JSON or CSV; - is standard input."),
     ] = STDIO,
+    convention: Annotated[
+        Literal["qiskit", "braket", "ionq"],
+        Option(
+            help="qiskit keys have bit 0 last, braket keys have it first, and ionq keys are "
+            "decimal numbers."
+        ),
+    ] = "qiskit",
+    as_counts: Annotated[
+        bool, Option("--as-counts", help="Answer with JSON counts in Qiskit's spelling.")
+    ] = False,
 ) -> None:
-    """Turn measured counts into the source circuit's counts.
+    """Turn measured results into the source circuit's results.
 
-    Outcomes are bit strings as Qiskit writes them, with clbit 0 last. The result goes to standard
-    output as JSON.
+    The answer goes to standard output, in the form that was given.
 
     \b
     Examples:
       ionweave decode out.qasm counts.json
+      ionweave decode out.json shots.csv --convention braket
+      ionweave decode out.json aqt-response.json --as-counts
       echo '{"0110": 510, "1001": 490}' | ionweave decode out.json
     """
     from ionweave.api import load_bytes
+    from ionweave.export import results
+    from ionweave.export.csv_results import read_table
     from ionweave.export.qasm_header import readout_in
     from ionweave.export.readout import Readout
 
@@ -39,13 +52,17 @@ def decode(
     if readout is None and program.lower().endswith(".qasm"):
         raise InputError("it has no readout rules: give the file that ionweave compile wrote", name)
     readout = readout or Readout.of(load_bytes(data, name))
-    results = parse_json(argument_bytes(counts), shown_name(counts), "counts")
+    name, table = shown_name(counts), None
+    text = decode_text(argument_bytes(counts))
     try:
-        if isinstance(results, dict):
-            print(json.dumps(readout.decode_counts(results)))
-        elif isinstance(results, list):
-            print(json.dumps(readout.decode_outcomes(results)))
+        if text.lstrip()[:1] in "{[" or counts.lower().endswith(".json"):
+            given = parse_json(text.encode(errors="replace"), name, "counts")
         else:
+            table = read_table(text, readout, convention)
+            given = table.results
+        if not isinstance(given, dict | list):
             raise InputError('expected counts such as {"01": 7}, or a list of outcomes')
+        answer = results.decode(readout, given, convention, as_counts)
     except InputError as error:
-        raise InputError(error.cause, shown_name(counts)) from None
+        raise InputError(error.cause, name, error.line) from None
+    print(table.text(answer) if table and not as_counts else json.dumps(answer))

@@ -6,7 +6,8 @@ from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
-from ionweave.cli.inputs import STDIO, check_outputs, circuit_argument, program_argument
+from ionweave.cli import options
+from ionweave.cli.inputs import STDIO, Reading, check_outputs, circuit_argument, program_argument
 from ionweave.cli.terminal import note, progress
 
 
@@ -22,6 +23,8 @@ def draw(
         str | None,
         Option(metavar="START:STOP", help="The gates to show, from 0.  [default: 0:120]"),
     ] = None,
+    includes: options.Includes = True,
+    u_phase: options.UPhase = "auto",
 ) -> None:
     """Draw a program's layers, couplings and theta matrices.
 
@@ -34,8 +37,8 @@ def draw(
     from ionweave.api import compile_lowered
     from ionweave.export.drawing import check_picture_name
     from ionweave.export.drawing.text import ASCII
-    from ionweave.ir.options import Options
     from ionweave.noise.model import NoiseModel
+    from ionweave.options import Options
 
     span = None if gates is None else _span(gates)
     if output != STDIO:
@@ -43,7 +46,8 @@ def draw(
         check_outputs([output], [file])
     with progress("Drawing") as advance:
         if file.lower().endswith(".qasm"):
-            program = compile_lowered(circuit_argument(file), Options(), NoiseModel(), advance)
+            circuit = circuit_argument(file, Reading(False, includes, u_phase))
+            program = compile_lowered(circuit, Options(), NoiseModel(), advance)
         else:
             program = program_argument(file)
         drawing = program.draw(None if output == STDIO else output, gates=span)

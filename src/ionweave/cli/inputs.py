@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ionweave.errors import InputError
 from ionweave.files import read_file
@@ -15,6 +15,14 @@ if TYPE_CHECKING:
     from ionweave.program import Program
 
 STDIO = "-"
+
+
+class Reading(NamedTuple):
+    """The keywords of `read_circuit`."""
+
+    keep_barriers: bool = False
+    includes: bool = True
+    u_phase: str = "auto"
 
 
 def shown_name(name: str) -> str:
@@ -29,12 +37,12 @@ def argument_bytes(name: str) -> bytes:
     return sys.stdin.buffer.read()
 
 
-def circuit_argument(name: str, keep_barriers: bool = False) -> "Circuit":
+def circuit_argument(name: str, reading: Reading) -> "Circuit":
     from ionweave.frontend import read_bytes, read_circuit
 
     if name == STDIO:
-        return read_bytes(argument_bytes(name), shown_name(name), keep_barriers=keep_barriers)
-    return read_circuit(Path(name), keep_barriers=keep_barriers)
+        return read_bytes(argument_bytes(name), shown_name(name), **reading._asdict())
+    return read_circuit(Path(name), **reading._asdict())
 
 
 def program_argument(name: str) -> "Program":

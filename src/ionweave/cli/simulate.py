@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from ionweave.cli import options
-from ionweave.cli.inputs import circuit_argument, shown_name
-from ionweave.cli.summary import probability_text
-from ionweave.cli.terminal import printable, progress, show_notices, show_table
-from ionweave.ir.options import Options
+from ionweave.cli.inputs import Reading, circuit_argument, shown_name
+from ionweave.cli.terminal import progress, show_notices, show_table
+from ionweave.export.text import printable, probability_text
+from ionweave.options import Options
+from ionweave.target import as_target
 
 if TYPE_CHECKING:
     from ionweave.ir.program import NativeProgram
@@ -24,8 +25,10 @@ SAMPLES = 10_000  # As in `estimate_fidelity`, which is slow to import.
 def simulate(
     file: Annotated[str, Argument(metavar="FILE", help="An OpenQASM file, or - for stdin.")],
     samples: Samples = SAMPLES,
-    p_dephase: options.PDephase = options.P_DEPHASE,
-    p_depol: options.PDepol = options.P_DEPOL,
+    p_dephase: options.PDephase = None,
+    p_depol: options.PDepol = None,
+    p_one_qubit: options.POneQubit = None,
+    p_readout: options.PReadout = None,
     dephasing: options.Dephasing = "gate",
     initial_state: options.InitialState = None,
     mode: options.Mode = Options.mode,
@@ -34,6 +37,11 @@ def simulate(
     ancillas: options.Ancillas = Options.ancillas,
     effort: options.Effort = Options.effort,
     seed: options.Seed = Options.seed,
+    inputs: options.Inputs = Options.inputs,
+    permute: options.Permute = Options.permute,
+    target: options.Target = "multiqubit",
+    includes: options.Includes = True,
+    u_phase: options.UPhase = "auto",
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
     resume: Annotated[
@@ -42,6 +50,7 @@ def simulate(
     ] = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
+    verbose: options.Verbose = False,
 ) -> None:
     """Estimate a circuit's fidelity under noise, before and after compiling it.
 
@@ -51,17 +60,31 @@ def simulate(
       ionweave simulate circuit.qasm --p-depol 2e-3 --dephasing register --jobs 4
     """
     from ionweave.api import compile_lowered
-    from ionweave.noise.model import NoiseModel
+    from ionweave.export.targeted import TargetedProgram
+    from ionweave.passes.final_measurements import measures, with_all_measured
+    from ionweave.pipeline.serial import serial_program
     from ionweave.simulate import fidelity
-    from ionweave.simulate.serial import serial_program
 
-    settings = Options(mode, method, objective, ancillas, effort, seed)
-    noise, state = NoiseModel(p_dephase, p_depol, dephasing), initial_state or 0
-    show_notices(not quiet)
-    circuit = circuit_argument(file)
+    settings = Options(
+        mode,
+        method,
+        objective,
+        ancillas,
+        effort,
+        seed,
+        inputs=inputs,
+        permute=permute,
+        target=as_target(target),
+    )
+    machine, state = settings.machine, initial_state or 0
+    noise = options.noise_model(machine, p_dephase, p_depol, dephasing, p_one_qubit, p_readout)
+    show_notices(not quiet, verbose)
+    circuit = circuit_argument(file, Reading(False, includes, u_phase))
+    if mode == "sampling" and not measures(circuit):  # So that both sides meet readout error.
+        circuit = with_all_measured(circuit)
     programs: dict[str, NativeProgram] = {}
     if samples:
-        programs["input"] = serial_program(circuit)
+        programs["input"] = TargetedProgram(**vars(serial_program(circuit)), target=machine)
         fidelity.checked_experiment(programs["input"], samples, seed, state, jobs)
     with progress("Compiling", quiet) as advance:
         compiled = compile_lowered(circuit, settings, noise, advance)

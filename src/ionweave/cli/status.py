@@ -23,6 +23,7 @@ class Failure(NamedTuple):
 
 
 def explain(error: BaseException) -> Failure:
+    """The message and exit status that stand in for a traceback."""
     if os.environ.get("IONWEAVE_DEBUG"):
         traceback.print_exception(error)
     if isinstance(error, IonweaveError):

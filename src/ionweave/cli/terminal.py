@@ -17,14 +17,20 @@ ERASE_LINE = "\r\x1b[2K"
 
 
 def note(text: str) -> None:
+    """Writes to standard error, with control characters escaped."""
     lines = "\n".join(map(printable, text.split("\n")))
     sys.stderr.write(f"{ERASE_LINE if sys.stderr.isatty() else ''}{lines}\n")
     sys.stderr.flush()
 
 
-def show_notices(show: bool) -> None:
-    """Whether the library's log, such as the first-run line, appears among the notes."""
-    logging.getLogger("ionweave").handlers = [_Notes() if show else logging.NullHandler()]
+def show_notices(show: bool, verbose: bool = False) -> None:
+    """Whether the library's log, such as the first-run line, appears among the notes.
+
+    `verbose` adds what the passes and methods log at the INFO level.
+    """
+    log = logging.getLogger("ionweave")
+    log.handlers = [_Notes() if show or verbose else logging.NullHandler()]
+    log.setLevel(logging.INFO if verbose else logging.NOTSET)
 
 
 class _Notes(logging.Handler):

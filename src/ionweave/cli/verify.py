@@ -6,11 +6,11 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ionweave.cli import options
-from ionweave.cli.inputs import check_one_stdin, circuit_argument, program_argument
+from ionweave.cli.inputs import Reading, check_one_stdin, circuit_argument, program_argument
 from ionweave.cli.status import Status
 from ionweave.cli.terminal import progress, show_notices
 from ionweave.export.text import printable
-from ionweave.ir.options import Options
+from ionweave.options import Options
 
 _STATUSES = {"equal": 0, "different": Status.DIFFERENT, "undecided": Status.UNDECIDED}
 
@@ -21,6 +21,8 @@ def verify(
     tolerance: Annotated[
         float, Option(metavar="EPS", help="Allow this error: give what the compile was given.")
     ] = Options.tolerance,
+    includes: options.Includes = True,
+    u_phase: options.UPhase = "auto",
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
@@ -38,7 +40,8 @@ def verify(
     allowed = Options(tolerance=tolerance).tolerance
     show_notices(not quiet)
     with progress("Simulating", quiet):
-        verdict = compare(circuit_argument(circuit), program_argument(program), allowed)
+        source = circuit_argument(circuit, Reading(False, includes, u_phase))
+        verdict = compare(source, program_argument(program), allowed)
     if as_json:
         print(json.dumps({"outcome": verdict.outcome, "reason": verdict.reason}))
     elif not quiet:

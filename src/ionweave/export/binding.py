@@ -28,6 +28,7 @@ def named_values(parameters: Sequence[str], values: Any) -> dict[str, float]:
 
 
 def angle_values(expressions: Sequence[Expression], values: Mapping[str, float]) -> list[float]:
+    """Each expression's value, with very large ones reduced modulo 2π."""
     try:
         angles = [evaluate(expression, values) for expression in expressions]
     except (ArithmeticError, ValueError) as error:
@@ -50,6 +51,7 @@ def unbound_places(ops: Sequence[Op]) -> list[int]:
 
 
 def bound_ops(ops: Sequence[Op], places: Sequence[int], angles: Sequence[float]) -> tuple[Op, ...]:
+    """The ops with these `angles` in those at `places`. A gate that stops entangling goes."""
     result: list[Op] = []
     done = 0
     for place in places:

@@ -10,8 +10,10 @@ from ionweave.ir.program import Parity
 
 Item = TypeVar("Item")
 
-# Far above what the compiler accepts, yet small enough that no size can exhaust memory.
-MAX_BITS = 1 << 22
+# No program that the compiler makes has more.
+MAX_QUBITS = 16_384
+MAX_ANCILLAS = 16 * MAX_QUBITS
+MAX_BITS = 1 << 20
 
 
 class Malformed(Exception):
@@ -24,6 +26,7 @@ class Malformed(Exception):
 
 
 def expected(what: str, value: Any) -> Malformed:
+    """The error for a value that is not `what` it should be."""
     if isinstance(value, list | dict):
         found = f"a list of {len(value)}" if isinstance(value, list) else "an object"
     else:
@@ -47,6 +50,7 @@ def entry(
 
 
 def each(value: Any, read: Callable[..., Item], *limits: Any) -> tuple[Item, ...]:
+    """A list's items, each read with these limits."""
     if not isinstance(value, list):
         raise expected("a list", value)
     items: list[Item] = []
@@ -65,11 +69,18 @@ def index(value: Any, end: int = MAX_BITS) -> int:
     return value
 
 
+def qubit_count(value: Any, most: int = MAX_QUBITS + MAX_ANCILLAS) -> int:
+    if type(value) is not int or not 0 <= value <= most:
+        raise expected(f"a whole number from 0 to the limit of {most:,}", value)
+    return value
+
+
 def distinct_indices(value: Any, end: int) -> tuple[int, ...]:
     return distinct(each(value, index, end))
 
 
 def distinct(items: tuple[Item, ...], what: str = "an entry") -> tuple[Item, ...]:
+    """The items, unless one is repeated."""
     if len(set(items)) < len(items):
         raise Malformed(f"repeats {what}")
     return items

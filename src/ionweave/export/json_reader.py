@@ -10,26 +10,34 @@ from ionweave.errors import InputError
 from ionweave.export import json_fields as fields
 from ionweave.export.json_fields import Malformed, each, entry, expected, index
 from ionweave.export.json_writer import FORMAT, VERSION
+from ionweave.export.targeted import TargetedProgram
 from ionweave.files import parse_json
 from ionweave.ir.circuit import Barrier, Measure, Reset
 from ionweave.ir.expression import FUNCTIONS, Expression
 from ionweave.ir.program import MQ, If, NativeProgram, Op, SymbolicRz, U
 from ionweave.noise.model import NoiseModel
+from ionweave.target import Target
+from ionweave.target.sources import with_entries
 
 MAX_THETA = math.pi / 4 + 1e-9
 
 
-def read_program(data: bytes, name: str) -> tuple[NativeProgram, NoiseModel]:
+def read_program(data: bytes, name: str) -> TargetedProgram:
+    """`name` is for errors, which say where in the document the damage is."""
     document = parse_json(data, name, "an ionweave program", _pack_pairs)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'not an ionweave program: "format" is not "{FORMAT}"', name)
     try:
         version = entry(document, "version", index)
-        if version != VERSION:
+        if not 1 <= version <= VERSION:
             advice = ": upgrade ionweave" if version > VERSION else ""
-            cause = f"the file has format version {version}, but only {VERSION} is known{advice}"
+            cause = f"the file has format version {version}, but 1 to {VERSION} are known{advice}"
             raise InputError(cause, name)
-        return _program(document), entry(document, "noise", _noise, absent=None)
+        return TargetedProgram(
+            **vars(_program(document)),
+            noise=entry(document, "noise", _noise, absent=None),
+            target=entry(document, "target", _target, absent={}),
+        )
     except Malformed as error:
         raise InputError(f"damaged program: {error}", name) from None
     except RecursionError:
@@ -38,7 +46,9 @@ def read_program(data: bytes, name: str) -> tuple[NativeProgram, NoiseModel]:
 
 def _program(document: dict[str, Any]) -> NativeProgram:
     mode = entry(document, "mode", _mode)
-    qubits, ancillas, clbits = (entry(document, k, index) for k in ("qubits", "ancillas", "clbits"))
+    qubits = entry(document, "qubits", fields.qubit_count, fields.MAX_QUBITS)
+    ancillas = entry(document, "ancillas", fields.qubit_count, fields.MAX_ANCILLAS)
+    clbits = entry(document, "clbits", index)
     parameters = entry(document, "parameters", _names, absent=[])
     expressions = entry(document, "expressions", each, _expression, set(parameters), absent=[])
     sizes = _Sizes(qubits + ancillas, clbits, len(expressions))
@@ -55,11 +65,15 @@ def _program(document: dict[str, Any]) -> NativeProgram:
             document, "classical_registers", fields.registers, clbits, absent=[]
         ),
         name=entry(document, "name", fields.text, absent="circuit"),
+        inputs=entry(document, "inputs", _inputs, absent="any"),
+        permutation=entry(document, "permutation", _permutation, qubits, absent=None),
     )
     if mode == "unitary":
         if document.get("prepare") or document.get("readout"):
             raise Malformed("a unitary-mode program cannot have prepare or readout rules")
         return program
+    if program.permutation is not None:
+        raise Malformed("a sampling-mode program cannot have a permutation")
     prepare = entry(document, "prepare", each, fields.parity, qubits)
     if len(prepare) != qubits:
         raise Malformed(f"prepare has {len(prepare)} rules for {qubits} qubits")
@@ -94,11 +108,13 @@ def _op(value: Any, sizes: _Sizes) -> Op:
             clbits = entry(value, "clbits", fields.distinct_indices, sizes.clbits)
             if not clbits:
                 raise Malformed("tests no clbits")
+            parity = entry(value, "parity", fields.flag, absent=False)
             return If(
                 clbits,
-                entry(value, "value", index, 1 << len(clbits)),
+                entry(value, "value", index, 2 if parity else 1 << len(clbits)),
                 entry(value, "then", each, _op, sizes),
                 entry(value, "else", each, _op, sizes, absent=[]),
+                parity,
             )
         case "unbound_rz":
             return SymbolicRz(entry(value, "qubit", index, sizes.qubits), _symbol(value, sizes))
@@ -184,12 +200,37 @@ def _mode(value: Any) -> Any:
     return value
 
 
+def _inputs(value: Any) -> Any:
+    if value not in ("any", "zero"):
+        raise expected('"any" or "zero"', value)
+    return value
+
+
+def _permutation(value: Any, qubits: int) -> tuple[int, ...] | None:
+    if value is None:
+        return None
+    places = fields.distinct_indices(value, qubits)
+    if len(places) != qubits:
+        raise Malformed(f"has {len(places)} entries for {qubits} qubits")
+    return places
+
+
 def _noise(value: Any) -> NoiseModel:
     if value is None:
         return NoiseModel()
     rates = [entry(value, key, fields.real) for key in ("p_dephase", "p_depol")]
     dephasing: Any = entry(value, "dephasing", fields.text)
+    rates += [entry(value, key, fields.real, absent=0) for key in ("p_one_qubit", "p_readout")]
     try:
-        return NoiseModel(rates[0], rates[1], dephasing)
+        return NoiseModel(rates[0], rates[1], dephasing, rates[2], rates[3])
+    except InputError as error:
+        raise Malformed(f"is invalid: {error}") from None
+
+
+def _target(value: Any) -> Target:
+    if not isinstance(value, dict):
+        raise expected("an object", value)
+    try:
+        return with_entries(Target(), value)
     except InputError as error:
         raise Malformed(f"is invalid: {error}") from None

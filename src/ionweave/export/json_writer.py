@@ -2,24 +2,50 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict
 from functools import lru_cache
 from typing import Any
 
+from ionweave.export.targeted import TargetedProgram
 from ionweave.ir.circuit import Barrier, Measure, Register, Reset
-from ionweave.ir.program import MQ, If, NativeProgram, Op, Parity, SymbolicRz, U
+from ionweave.ir.program import MQ, If, NativeProgram, Op, Parity, SymbolicRz, U, walk
 
-FORMAT, VERSION = "ionweave-program", 1
+FORMAT, VERSION = "ionweave-program", 2
+
+
+def program_file(program: TargetedProgram) -> Iterator[str]:
+    """With the noise model, the target and, if the program has one, its report."""
+    noise = asdict(program.noise)
+    rare = ("p_one_qubit", "p_readout")
+    notes = {"noise": {key: value for key, value in noise.items() if value or key not in rare}}
+    if target := program.target.entries():
+        notes["target"] = target
+    if report := report_entries(program):
+        notes["report"] = report
+    return json_text(program, notes)
+
+
+def report_entries(program: TargetedProgram) -> dict[str, Any]:
+    """The compile's report as JSON holds it. A loaded or bound program has none."""
+    if not (report := getattr(program, "report", None)):
+        return {}
+    return asdict(report) | {"trotter_errors": [error._asdict() for error in report.trotter_errors]}
 
 
 def json_text(program: NativeProgram, notes: Mapping[str, Any]) -> Iterator[str]:
     """The file's text, piece by piece. `notes` are further top-level keys."""
+    freedoms: dict[str, Any] = {"inputs": "zero"} if program.inputs == "zero" else {}
+    if program.permutation is not None:
+        freedoms["permutation"] = [int(qubit) for qubit in program.permutation]
+    has_parity = any(isinstance(op, If) and op.parity for op in walk(program.ops))
     head = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if freedoms or has_parity else 1,
         "mode": program.mode,
         "qubits": program.qubits,
         "ancillas": program.ancillas,
         "clbits": program.clbits,
+        **freedoms,
         "name": program.name,
         "quantum_registers": register_entries(program.quantum_registers),
         "classical_registers": register_entries(program.classical_registers),
@@ -52,7 +78,7 @@ def number(value: float) -> str:
 
 
 def _rule(rule: Parity) -> dict[str, Any]:
-    return {"xor": [int(bit) for bit in rule.xor], "flip": bool(rule.flip)}
+    return {"xor": list(map(int, rule.xor)), "flip": bool(rule.flip)}
 
 
 def _list(key: str, items: Iterable[str]) -> Iterator[str]:
@@ -87,6 +113,7 @@ def _op(op: Op) -> str:
         case If():
             then, otherwise = (", ".join(map(_op, side)) for side in (op.then, op.otherwise))
             condition = f'"clbits": {json.dumps(op.clbits)}, "value": {op.value:d}'
+            condition += ', "parity": true' * op.parity
             return f'{{"op": "if", {condition}, "then": [{then}], "else": [{otherwise}]}}'
 
 

@@ -1,4 +1,4 @@
-"""One-qubit gates as matrices, and the change of basis from ZZ to XX gates."""
+"""Named one-qubit gates, and the change of basis from ZZ to XX gates."""
 
 import cmath
 import math
@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from ionweave.export.operands import op_qubits
 from ionweave.ir.program import MQ, If, Op, U
+from ionweave.native import su2
 
 Angles: TypeAlias = tuple[float, float, float]
 
@@ -17,20 +18,10 @@ PAULI_X = (math.pi, 0.0, math.pi)
 PAULI_Z = (0.0, 0.0, math.pi)
 
 
-def first_column(angles: Angles) -> tuple[complex, complex]:
-    """(a, b) such that U(θ, φ, λ) is [[a, −b*], [b, a*]] up to a phase."""
-    theta, phi, lam = angles
-    return (
-        cmath.rect(math.cos(theta / 2), -(phi + lam) / 2),
-        cmath.rect(math.sin(theta / 2), (phi - lam) / 2),
-    )
-
-
 @lru_cache(maxsize=1 << 12)
 def followed_by(first: Angles, second: Angles) -> Angles | None:
     """Both gates as one, or None if they cancel."""
-    (a, b), (c, d) = first_column(first), first_column(second)
-    top, bottom = c * a - d.conjugate() * b, d * a + c.conjugate() * b
+    top, bottom = su2.product(su2.u(second), su2.u(first))
     if abs(bottom) + abs(top.imag) < 1e-15:
         return None
     up, down = cmath.phase(top), cmath.phase(bottom)

@@ -8,12 +8,17 @@ from ionweave.ir.program import NativeProgram, Parity
 
 
 def changes_input(program: NativeProgram) -> bool:
+    """Whether the input layer is more than the identity."""
     return any(rule != Parity((qubit,)) for qubit, rule in enumerate(program.prepare))
 
 
 def starting_ones(program: NativeProgram, initial_state: int | str) -> list[int]:
     """The qubits that start in 1 when the source circuit is to start in this basis state."""
     value = _basis_state(initial_state, program.qubits)
+    if value and program.inputs == "zero":
+        raise InputError(
+            f"the program was compiled for the all-zero input alone, not for {initial_state!r}"
+        )
     rules = program.prepare or [Parity((qubit,)) for qubit in range(program.qubits)]
     ones = {qubit for qubit in range(program.qubits) if value >> qubit & 1}
     return [q for q, rule in enumerate(rules) if (len(ones.intersection(rule.xor)) + rule.flip) % 2]

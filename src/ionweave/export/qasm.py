@@ -2,17 +2,18 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 
 from ionweave.errors import InputError
-from ionweave.export.json_writer import number
 from ionweave.export.operands import op_qubits
 from ionweave.export.qasm_header import header
-from ionweave.export.qasm_names import identifiers
+from ionweave.export.qasm_names import identifiers, real
+from ionweave.export.quantinuum import quantinuum_text
 from ionweave.export.runnable import Axis, Runnable
+from ionweave.export.targeted import TargetedProgram
 from ionweave.ir.circuit import Barrier, Measure, Register, Reset
 from ionweave.ir.expression import Expression
-from ionweave.ir.program import MQ, If, NativeProgram, Op, SymbolicRz, U, walk
+from ionweave.ir.program import MQ, If, SymbolicRz, U
+from ionweave.native.gates import Angle, Gate, NativeOp, Unbound, walk_native
 
 _PREAMBLES = {
     2: 'OPENQASM 2.0;\ninclude "qelib1.inc";\n',
@@ -21,6 +22,17 @@ _PREAMBLES = {
 _ROTATIONS = {
     "z": "gate rzz(theta) a, b { cx a, b; rz(theta) b; cx a, b; }\n",
     "x": "gate rxx(theta) a, b { cx a, b; rx(theta) a; cx a, b; }\n",
+}
+# Vendors' gates that the standard libraries lack. Parameters are in name order, as Qiskit needs.
+_NATIVE = {
+    "r": "gate r(a0, a1) a { U(a0, a1 - pi/2, pi/2 - a1) a; }\n",
+    "gpi": "gate gpi(a0) a { U(pi, 2*pi*a0, pi - 2*pi*a0) a; }\n",
+    "gpi2": "gate gpi2(a0) a { U(pi/2, 2*pi*a0 - pi/2, pi/2 - 2*pi*a0) a; }\n",
+    "rzz": _ROTATIONS["z"],
+    "rxx": _ROTATIONS["x"],
+    "zz": "gate zz(a0) a, b { cx a, b; rz(2*pi*a0) b; cx a, b; }\n",
+    "ms": "gate ms(a0, a1, a2) a, b { rz(-2*pi*a0) a; rz(-2*pi*a1) b; "
+    "cx a, b; rx(2*pi*a2) a; cx a, b; rz(2*pi*a0) a; rz(2*pi*a1) b; }\n",
 }
 _FORMULAS = {
     "add": "({} + {})",
@@ -35,8 +47,11 @@ _FORMULAS = {
 }
 
 
-def qasm_text(program: NativeProgram, initial_state: int | str, axis: Axis) -> Iterator[str]:
+def qasm_text(program: TargetedProgram, initial_state: int | str, axis: Axis) -> Iterator[str]:
     """The file's text, piece by piece."""
+    if program.target.native_gates == "quantinuum" and not program.expressions:
+        yield from quantinuum_text(program, initial_state)
+        return
     runnable = Runnable.of(program, initial_state, axis)
     writer = _Writer(program, runnable, axis)
     yield _PREAMBLES[writer.version]
@@ -47,12 +62,13 @@ def qasm_text(program: NativeProgram, initial_state: int | str, axis: Axis) -> I
 
 
 class _Writer:
-    def __init__(self, program: NativeProgram, runnable: Runnable, axis: Axis) -> None:
+    def __init__(self, program: TargetedProgram, runnable: Runnable, axis: Axis) -> None:
         quantum, classical = runnable.quantum_registers, runnable.classical_registers
         is_plain = all(_fits_version_2(op, classical) for op in runnable.ops if isinstance(op, If))
         self.version = 2 if is_plain and not program.parameters and not program.expressions else 3
         self.axis = axis
-        self.gates = {id(op): op for op in walk(runnable.ops) if isinstance(op, MQ)}
+        self.gates = {id(op): op for op in walk_native(runnable.ops) if isinstance(op, MQ)}
+        self.native = {op.name for op in walk_native(runnable.ops) if isinstance(op, Gate)}
         self.gate_names = {key: f"mq{k}" for k, key in enumerate(self.gates)}
         self.declarations: list[str] = []
         wanted = [*(register.name for register in quantum + classical), *program.parameters]
@@ -77,6 +93,7 @@ class _Writer:
         return [f"{name}[{k}]" for bits, name in registers.items() for k in range(len(bits))]
 
     def definitions(self) -> Iterator[str]:
+        yield from (text for name, text in _NATIVE.items() if name in self.native)
         if self.gates:
             yield _ROTATIONS[self.axis]
         rotate = f"  r{self.axis * 2}"
@@ -85,12 +102,12 @@ class _Writer:
             digits = len(str(len(gate.symbolic)))
             angles = [f"a{k:0{digits}}" for k in range(len(gate.symbolic))]
             operands = ", ".join(f"q{qubit}" for qubit in op_qubits(gate))
-            rows = zip(*gate.pairs.T.tolist(), map(_real, (-2 * gate.thetas).tolist()), strict=True)
+            rows = zip(*gate.pairs.T.tolist(), map(real, (-2 * gate.thetas).tolist()), strict=True)
             unbound = [(i, j, a) for (i, j, _), a in zip(gate.symbolic, angles, strict=True)]
             body = "".join([f"{rotate}({a}) q{i}, q{j};\n" for i, j, a in (*rows, *unbound)])
             yield f"gate {self.gate_names[key]}{_arguments(angles)} {operands} {{\n{body}}}\n"
 
-    def statements(self, ops: Sequence[Op], prefix: str = "") -> Iterator[str]:
+    def statements(self, ops: Sequence[NativeOp], prefix: str = "") -> Iterator[str]:
         for op in ops:
             if not isinstance(op, If):
                 yield f"{prefix}{self._statement(op)};\n"
@@ -101,10 +118,13 @@ class _Writer:
                 yield from self.statements(op.then, f"if ({register} == {op.value}) ")
                 yield from self.statements(op.otherwise, f"if ({register} == {1 - op.value}) ")
 
-    def _statement(self, op: U | SymbolicRz | MQ | Measure | Reset | Barrier) -> str:
+    def _statement(self, op: Gate | U | SymbolicRz | MQ | Measure | Reset | Barrier) -> str:
         match op:
+            case Gate():
+                angles = _arguments([self._native_angle(angle) for angle in op.angles])
+                return f"{op.name}{angles} {', '.join(self.qubits[q] for q in op.qubits)}"
             case U():
-                return f"U({', '.join(map(_real, op.angles))}) {self.qubits[op.qubit]}"
+                return f"U({', '.join(map(real, op.angles))}) {self.qubits[op.qubit]}"
             case MQ():
                 angles = _arguments([self._angle(symbol) for _, _, symbol in op.symbolic])
                 return f"{self.gate_names[id(op)]}{angles} {self._operands(op)}"
@@ -117,13 +137,22 @@ class _Writer:
             case _:
                 return f"{'reset' if isinstance(op, Reset) else 'barrier'} {self._operands(op)}"
 
-    def _operands(self, op: Op) -> str:
+    def _operands(self, op: NativeOp) -> str:
         return ", ".join(self.qubits[qubit] for qubit in op_qubits(op))
 
     def _angle(self, symbol: int) -> str:
         return ("-" if symbol < 0 else "") + self.formulas[abs(symbol) - 1]
 
+    def _native_angle(self, angle: Angle) -> str:
+        if not isinstance(angle, Unbound):
+            return real(angle)
+        terms = (f"({real(weight)}) * {self.formulas[k]}" for k, weight in angle.terms)
+        return " + ".join([real(angle.offset), *terms])
+
     def _tests(self, op: If) -> list[str]:
+        if op.parity and len(op.clbits) > 1:
+            parity = " ^ ".join(self.clbits[clbit] for clbit in op.clbits)
+            return [parity if op.value else f"!({parity})"]
         if op.clbits in self.registers:
             return [f"{self.registers[op.clbits]} == {op.value}"]
         return [
@@ -151,17 +180,10 @@ def _fits_version_2(op: If, registers: Sequence[Register]) -> bool:
     body = op.then + op.otherwise
     return (
         any(register.bits == op.clbits for register in registers)
-        and (len(op.clbits) == 1 or not op.otherwise)
+        and (len(op.clbits) == 1 or not (op.otherwise or op.parity))
         and not any(isinstance(inner, If | Barrier) for inner in body)
         and not any(isinstance(inner, Measure) and inner.clbit in op.clbits for inner in body[:-1])
     )
-
-
-@lru_cache(maxsize=1 << 12)
-def _real(value: float) -> str:
-    """Version 2 wants a decimal point even in 1e-05."""
-    text = number(value)
-    return text if "." in text else text.replace("e", ".0e")
 
 
 def _arguments(angles: Sequence[str]) -> str:
@@ -176,7 +198,7 @@ def _formula(expression: Expression, inputs: dict[str, str]) -> str:
     if isinstance(expression, str):
         return inputs[expression]
     if not isinstance(expression, tuple):
-        return _real(expression) if expression >= 0 else f"({_real(expression)})"
+        return real(expression) if expression >= 0 else f"({real(expression)})"
     if expression[0] not in _FORMULAS:
         raise InputError(f"OpenQASM has no {expression[0]} function: bind the parameters first")
     return _FORMULAS[expression[0]].format(*(_formula(part, inputs) for part in expression[1:]))

@@ -1,10 +1,12 @@
-"""Users' names as OpenQASM identifiers that no reader mistakes for something else."""
+"""Names and numbers as OpenQASM tokens that no reader mistakes for something else."""
 
 import re
 import string
 from collections.abc import Iterable
+from functools import lru_cache
 
-from ionweave.export.runnable import unused_name
+from ionweave.export.json_writer import number
+from ionweave.export.readout import unused_name
 
 _KEYWORDS = """
     OPENQASM U CX angle arccos arcsin arctan acos asin atan array barrier bit bool box break cal
@@ -15,8 +17,8 @@ _KEYWORDS = """
     tau true uint us void while π τ ℇ µs
 """
 _LIBRARY_GATES = """
-    c3sqrtx c3x c4x ccx ch cp cphase crx cry crz cswap csx cu cu1 cu3 cx cy cz h id p phase rc3x
-    rccx rx rxx ry rz rzz s sdg swap sx sxdg t tdg u u0 u1 u2 u3 x y z
+    c3sqrtx c3x c4x ccx ch cp cphase crx cry crz cswap csx cu cu1 cu3 cx cy cz gpi gpi2 h id p phase
+    r rc3x rccx rx rxx ry rz rzz s sdg swap sx sxdg t tdg u u0 u1 u2 u3 x y z zz
 """
 _RESERVED = frozenset((_KEYWORDS + _LIBRARY_GATES).split())
 
@@ -35,6 +37,13 @@ def identifiers(names: Iterable[str], version: int) -> list[str]:
             taken.add(candidate)
         chosen.append(candidate)
     return chosen
+
+
+@lru_cache(maxsize=1 << 12)
+def real(value: float) -> str:
+    """Version 2 wants a decimal point even in 1e-05."""
+    text = number(value)
+    return text if "." in text else text.replace("e", ".0e")
 
 
 def _legal(name: str, version: int) -> str:

@@ -15,13 +15,17 @@ from qiskit.circuit import (
     QuantumRegister,
 )
 from qiskit.circuit.classical import expr
+from qiskit.transpiler import Layout, TranspileLayout
 
+from ionweave.export.ionq_gates import IonQGate
 from ionweave.export.operands import op_qubits
 from ionweave.export.qiskit_gate import MultiqubitGate
 from ionweave.export.runnable import Axis, Runnable
+from ionweave.export.targeted import TargetedProgram
 from ionweave.ir.circuit import Barrier, Measure, Reset
 from ionweave.ir.expression import FUNCTIONS, Expression
-from ionweave.ir.program import MQ, If, NativeProgram, Op, SymbolicRz, U
+from ionweave.ir.program import MQ, If, NativeProgram, SymbolicRz, U
+from ionweave.native.gates import Gate, NativeOp, standard_gates, value_of
 
 _ON_PARAMETERS: dict[str, Callable[..., Any]] = {
     "pow": operator.pow,
@@ -32,7 +36,7 @@ _ON_PARAMETERS: dict[str, Callable[..., Any]] = {
 
 
 def qiskit_circuit(
-    program: NativeProgram,
+    program: TargetedProgram,
     initial_state: int | str,
     axis: Axis,
     flatten: bool,
@@ -47,10 +51,23 @@ def qiskit_circuit(
     )
     known = parameters or _new_parameters(program.parameters)
     Appender(circuit, symbolic_angles(program, known), axis, flatten).append(runnable.ops)
+    if program.permutation is not None:
+        carry_permutation(circuit, program.permutation)
     return circuit
 
 
+def carry_permutation(circuit: QuantumCircuit, permutation: Sequence[int]) -> None:
+    """Sets the layout as routing would, for `Operator.from_circuit` and `apply_layout` to read."""
+    qubits = list(circuit.qubits)
+    places = [*permutation, *range(len(permutation), len(qubits))]
+    start = {qubit: k for k, qubit in enumerate(qubits)}
+    final = Layout(dict(zip(qubits, places, strict=True)))
+    # Qiskit has no public way to give a circuit its layout.
+    circuit._layout = TranspileLayout(Layout(start), start, final, len(permutation), qubits)
+
+
 def symbolic_angles(program: NativeProgram, parameters: Sequence[Parameter]) -> list[Any]:
+    """The program's expressions over these Qiskit parameters."""
     by_name = {parameter.name: parameter for parameter in parameters}
     return [_symbolic(expression, by_name) for expression in program.expressions]
 
@@ -64,9 +81,11 @@ class Appender:
     axis: Axis = "z"
     flatten: bool = False
 
-    def append(self, ops: Sequence[Op]) -> None:
+    def append(self, ops: Sequence[NativeOp]) -> None:
         for op in ops:
             match op:
+                case Gate():
+                    self._append_native(op)
                 case U():
                     self.circuit.u(*op.angles, op.qubit)
                 case MQ():
@@ -85,6 +104,14 @@ class Appender:
                     if op.otherwise:
                         with otherwise:
                             self.append(op.otherwise)
+
+    def _append_native(self, gate: Gate) -> None:
+        for name, qubits, angles in standard_gates(gate) if self.flatten else [gate]:
+            values = [value_of(angle, self.angles) for angle in angles]
+            if name in ("gpi", "gpi2", "ms", "zz"):
+                self.circuit.append(IonQGate(name, values), qubits, copy=False)
+            else:
+                getattr(self.circuit, name)(*values, *qubits)
 
     def _append_gate(self, gate: MQ) -> None:
         thetas = dict(zip(map(tuple, gate.pairs.tolist()), gate.thetas.tolist(), strict=True))
@@ -107,6 +134,9 @@ class Appender:
         bits = [self.circuit.clbits[clbit] for clbit in op.clbits]
         if len(bits) == 1:
             return bits[0], bool(op.value)
+        if op.parity:
+            parity = _xor(bits)
+            return parity if op.value else expr.logic_not(parity)
         for register in self.circuit.cregs:
             if list(register) == bits:
                 return register, op.value
@@ -115,6 +145,12 @@ class Appender:
             for k, bit in enumerate(bits)
         ]
         return reduce(expr.logic_and, tests)
+
+
+def _xor(bits: Sequence[Any]) -> Any:
+    """A balanced tree, since Qiskit walks expressions by recursion."""
+    half = len(bits) // 2
+    return expr.bit_xor(_xor(bits[:half]), _xor(bits[half:])) if half else expr.lift(bits[0])
 
 
 def _new_parameters(names: Sequence[str]) -> list[Parameter]:

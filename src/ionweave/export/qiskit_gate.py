@@ -7,11 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from qiskit.circuit import Gate, ParameterExpression, QuantumCircuit
+from qiskit.circuit.exceptions import CircuitError
 
 from ionweave.errors import InputError
 from ionweave.export.runnable import Axis, check_axis
+from ionweave.ir.arrays import Floats
 
 Pair = tuple[int, int]
+
+_MATRIX_QUBITS = 10
 
 
 class MultiqubitGate(Gate):
@@ -52,7 +56,7 @@ class MultiqubitGate(Gate):
         return self._fixed | dict(zip(self._parameter_pairs, self.params, strict=True))
 
     @property
-    def thetas(self) -> NDArray[np.float64]:
+    def thetas(self) -> Floats:
         """The dense symmetric θ matrix."""
         matrix = np.zeros((self.num_qubits, self.num_qubits))
         for (i, j), theta in self.couplings.items():
@@ -68,6 +72,15 @@ class MultiqubitGate(Gate):
         rotate = self.definition.rzz if self.axis == "z" else self.definition.rxx
         for (i, j), theta in self.couplings.items():
             rotate(-2 * theta, i, j)
+
+    def to_matrix(self) -> NDArray[Any]:
+        """Refused above 10 qubits, which makes `Statevector` apply the definition instead.
+
+        `Operator(gate)` and `numpy.asarray(gate)` give the matrix at any width.
+        """
+        if self.num_qubits > _MATRIX_QUBITS:
+            raise CircuitError(f"above {_MATRIX_QUBITS} qubits, use numpy.asarray(gate)")
+        return self.__array__(complex)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is False:

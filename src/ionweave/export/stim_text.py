@@ -9,20 +9,29 @@ import stim
 from numpy.typing import NDArray
 
 from ionweave.errors import InputError
-from ionweave.export.one_qubit import Angles, first_column
+from ionweave.export.one_qubit import Angles
 from ionweave.export.operands import op_qubits
 from ionweave.export.prepare import starting_ones
 from ionweave.ir.circuit import Barrier, Measure, Reset
 from ionweave.ir.program import MQ, If, NativeProgram, Op, Parity, U
+from ionweave.native import su2
 
 _NEARLY_CLIFFORD = 1e-9
 
 
-def stim_text(program: NativeProgram, initial_state: int | str) -> Iterator[str]:
+def stim_text(program: NativeProgram, initial_state: int | str) -> list[str]:
     """The record has the mid-circuit measurements in order, then the final ones by clbit."""
+    return list(_lines(program, initial_state))  # Any refusal comes before the first line.
+
+
+def _lines(program: NativeProgram, initial_state: int | str) -> Iterator[str]:
     if program.parameters:
         raise InputError("Stim has no parameters: bind them first")
     ops, final = _split_final(program.ops, dict(program.readout))
+    if program.inputs == "zero":
+        yield "# Right for the all-zero input alone.\n"
+    if program.permutation is not None:
+        yield f"# The state of qubit q ends on qubit {list(program.permutation)}[q].\n"
     if ones := starting_ones(program, initial_state):
         yield _line("X", ones)
     records: list[int] = []
@@ -82,21 +91,22 @@ def _gate(gate: MQ) -> Iterator[str]:
 
 def _feedback(op: If, records: list[int]) -> Iterator[str]:
     """Paulis square to one, so "if the bit is 0" is "always, and again if it is 1"."""
-    back = records[::-1].index(op.clbits[0]) + 1 if op.clbits[0] in records else None
+    latest = {clbit: len(records) - place for place, clbit in enumerate(records)}
     for side, value in ((op.then, op.value), (op.otherwise, 1 - op.value)):
         for inner in side:
             name = _clifford_name(inner.angles) if isinstance(inner, U) else None
-            if len(op.clbits) > 1 or name not in ("I", "X", "Y", "Z"):
-                raise InputError("Stim can condition only Pauli gates, on a single measured bit")
+            if (len(op.clbits) > 1 and not op.parity) or name not in ("I", "X", "Y", "Z"):
+                raise InputError("Stim can condition only Pauli gates, on a bit or a parity")
             if not value:
                 yield _line(name, op_qubits(inner))
-            if back and name != "I":
-                yield _line(f"C{name} rec[-{back}]", op_qubits(inner))
+            for clbit in op.clbits:
+                if clbit in latest and name != "I":
+                    yield _line(f"C{name} rec[-{latest[clbit]}]", op_qubits(inner))
 
 
 @lru_cache(maxsize=1 << 12)
 def _clifford_name(angles: Angles) -> str:
-    top, bottom = first_column(angles)
+    top, bottom = su2.u(angles)
     matrix = np.array([[top, -bottom.conjugate()], [bottom, top.conjugate()]])
     for name, clifford in _cliffords().items():
         difference = clifford.conj().T @ matrix

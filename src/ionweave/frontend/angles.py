@@ -1,6 +1,7 @@
 """Angles that are numbers or that depend on unbound parameters, under one arithmetic."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -101,6 +102,16 @@ def expression_of(angle: Angle) -> Expression:
     if not isinstance(angle, Symbolic):
         return angle
     return (angle.name, *map(expression_of, angle.arguments)) if angle.arguments else angle.name
+
+
+def names_in(expressions: Iterable[Expression]) -> set[str]:
+    names, pending = set(), list(expressions)
+    while pending:
+        if isinstance(part := pending.pop(), str):
+            names.add(part)
+        elif isinstance(part, tuple):
+            pending += part[1:]
+    return names
 
 
 def _terms(angle: Angle) -> int:

@@ -10,21 +10,23 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from ionweave.frontend import limits
-from ionweave.frontend.angles import Symbolic, expression_of
+from ionweave.frontend.angles import Symbolic, expression_of, names_in
+from ionweave.frontend.marks import MOST_SPANS, STANDARD_CONTROLLED, place_spans
 from ionweave.frontend.standard import PHASE, Row, Standard
 from ionweave.ir.circuit import (
     Barrier,
     Branch,
     Circuit,
-    Fence,
     Measure,
+    NonUnitaryOp,
     Register,
     Reset,
-    fence_clbits,
-    fence_qubits,
+    clbits_of,
+    qubits_of,
 )
 from ionweave.ir.expression import Expression
-from ionweave.ir.gates import FENCE, GATE, ROTATION, Gates, fence, joined
+from ionweave.ir.gates import GATE, NON_UNITARY, ROTATION, Gates, joined, non_unitary
+from ionweave.ir.library import LibraryGate, Span
 
 Body: TypeAlias = Callable[[], object]
 Item = TypeVar("Item")
@@ -43,12 +45,14 @@ class _OpenBranch(NamedTuple):
     value: int
     then: list[int]
     otherwise: list[int]
+    parity: bool
 
 
-class _Span(NamedTuple):
+class _Stretch(NamedTuple):
     start: int
     end: int
     qubits: Sequence[int]
+    spans: Sequence[Span] = ()
 
 
 class Builder:
@@ -68,10 +72,11 @@ class Builder:
         self.aliases: dict[int, int] = {}
         self._uses: defaultdict[Standard, array[float]] = defaultdict(lambda: array("d"))
         self._records, self._record_places = bytearray(), array("i")
-        self._spans: dict[Hashable, _Span] = {}
-        self._copies: list[tuple[_Span, _Span]] = []
+        self._library: list[Span] = []
+        self._stretches: dict[Hashable, _Stretch] = {}
+        self._copies: list[tuple[_Stretch, _Stretch]] = []
         self._expressions: list[Expression] = []
-        self._fences: list[Measure | Reset | Barrier | _OpenBranch] = []
+        self._non_unitaries: list[Measure | Reset | Barrier | _OpenBranch] = []
         self._edges = [[0]]  # Of the whole list and of each open side of a branch.
         self._measured: set[int] = set()
         self._loans = 0
@@ -87,10 +92,14 @@ class Builder:
         self.clbits += count
         return _registered(range(self.clbits - count, self.clbits), name, self.classical_registers)
 
-    def expect(self, steps: float = 0, gates: float = 0, fences: float = 0) -> None:
+    def expect(self, steps: float = 0, gates: float = 0, non_unitaries: float = 0) -> None:
         """Refuse now if this much more would pass a limit."""
         limits.check(self.size + gates, limits.GATES, "gates after expansion")
-        limits.check(len(self._fences) + fences, limits.FENCES, "measurements and conditions")
+        limits.check(
+            len(self._non_unitaries) + non_unitaries,
+            limits.NON_UNITARY_OPS,
+            "measurements and conditions",
+        )
         limits.check(self.steps + steps, limits.STEPS, "gates and statements after expansion")
 
     def spend(self, steps: int) -> None:
@@ -102,13 +111,13 @@ class Builder:
         """The items of a loop, which is refused as soon as it is set to pass a limit."""
         outer, count = self._rounds, len(items[: limits.STEPS + 1])
         limits.check(outer * count, limits.STEPS, "loop rounds")
-        start = self.steps, self.size, len(self._fences)
+        start = self.steps, self.size, len(self._non_unitaries)
         self._rounds *= count
         try:
             for done, item in enumerate(items):
                 self.spend(1)
                 if done > 1 and self.steps - start[0] > _LOOP_SAMPLE:
-                    now = self.steps, self.size, len(self._fences)
+                    now = self.steps, self.size, len(self._non_unitaries)
                     scale = outer * count / done
                     self.expect(*((b - a) * scale - b for a, b in zip(start, now, strict=True)))
                 yield item
@@ -118,6 +127,8 @@ class Builder:
     def numeric(self, gate: Standard, arguments: Sequence[float]) -> None:
         """The fast path: finite angles, then distinct qubits, all checked by the caller."""
         self._uses[gate].fromlist([self.size, *arguments])
+        if gate.qubits > 2:
+            self._mark_standard(gate, arguments, self.size)
         self.size += gate.size
         if self.size > limits.GATES:
             self.expect()
@@ -129,6 +140,9 @@ class Builder:
         places = self.size + gate.size * np.arange(count)
         uses = np.stack(np.broadcast_arrays(places, *angles, *columns), axis=1, dtype=float)
         self._uses[gate].frombytes(uses.tobytes())
+        if gate in STANDARD_CONTROLLED:
+            for place, *qubits in uses[:MOST_SPANS].astype(int).tolist():
+                self._mark_standard(gate, qubits, place)
         self.size += count * gate.size
         self.steps += count
 
@@ -151,16 +165,29 @@ class Builder:
     def reusing(self, key: Hashable, qubits: Sequence[int], body: Body) -> None:
         """Run a body that acts on the qubits, or copy what an earlier one with this key gave."""
         start = self.size
-        if earlier := self._spans.get(key):
+        if earlier := self._stretches.get(key):
             self.size += earlier.end - earlier.start
-            self._copies.append((earlier, _Span(start, self.size, qubits)))
+            self._copies.append((earlier, _Stretch(start, self.size, qubits)))
+            if earlier.spans and len(self._library) < MOST_SPANS:
+                moved, shift = dict(zip(earlier.qubits, qubits, strict=True)), start - earlier.start
+                self._library += [
+                    Span(gate, tuple(moved[qubit] for qubit in on), first + shift, end + shift)
+                    for gate, on, first, end in earlier.spans
+                ]
             self.spend(_WORTH_COPYING)
             self.expect()
             return
-        steps, ties = self.steps, self._ties()
+        steps, ties, spans = self.steps, self._ties(), len(self._library)
         body()
         if self.steps - steps > _WORTH_COPYING and self._ties() == ties:
-            self._spans[key] = _Span(start, self.size, qubits)
+            self._stretches[key] = _Stretch(start, self.size, qubits, self._library[spans:])
+
+    def mark(self, gate: LibraryGate | None, qubits: Sequence[int], body: Body) -> None:
+        """Run a body, and note that what it adds is this library gate, if it is unitary."""
+        start, place, non_unitaries = self.size, len(self._library), len(self._non_unitaries)
+        body()
+        if gate and len(self._non_unitaries) == non_unitaries and place < MOST_SPANS:
+            self._library.insert(place, Span(gate, tuple(qubits), start, self.size))
 
     def borrow(self, count: int, busy: Iterable[int]) -> list[int]:
         """Up to that many other qubits, in any state. Measured ones are left in peace."""
@@ -169,19 +196,31 @@ class Builder:
         self._loans += len(spare)
         return spare
 
+    def symbols(self) -> set[str]:
+        """The names of the parameters that the gates so far depend on."""
+        return names_in(self._expressions)
+
     def measure(self, qubit: int, clbit: int) -> None:
         self._measured.add(qubit)
-        self._fence(Measure(qubit, clbit))
+        self._non_unitary(Measure(qubit, clbit))
 
     def reset(self, qubit: int) -> None:
-        self._fence(Reset(qubit))
+        self._non_unitary(Reset(qubit))
 
     def barrier(self, qubits: Iterable[int]) -> None:
         if self.keep_barriers and (distinct := tuple(dict.fromkeys(qubits))):
             self.spend(len(distinct))
-            self._fence(Barrier(distinct))
+            self._non_unitary(Barrier(distinct))
 
-    def branch(self, clbits: Sequence[int], value: int, then: Body, otherwise: Body) -> None:
+    def branch(
+        self,
+        clbits: Sequence[int],
+        value: int,
+        then: Body,
+        otherwise: Body,
+        *,
+        parity: bool = False,
+    ) -> None:
         """What the two bodies add becomes the two sides of a `Branch`."""
         limits.check_nesting(len(self._edges), "conditions are")
         self.spend(1 + len(clbits) // 8)
@@ -192,7 +231,7 @@ class Builder:
             sides.append([*self._edges.pop(), self.size])
         if self.size > start:
             self._edges[-1] += [start, self.size]
-            self._fence(_OpenBranch(tuple(clbits), value, *sides))
+            self._non_unitary(_OpenBranch(tuple(clbits), value, sides[0], sides[1], parity))
 
     def circuit(self, name: str) -> Circuit:
         gates = self._expanded()
@@ -212,41 +251,54 @@ class Builder:
                 clbit = self.aliases[clbit]
             return clbit if clbit >= 0 else scratch.setdefault(clbit, self.clbits + len(scratch))
 
-        fences: list[Fence] = []
-        for entry in self._fences:
+        non_unitaries: list[NonUnitaryOp] = []
+        for entry in self._non_unitaries:
             if isinstance(entry, _OpenBranch):
                 tested = tuple(map(placed, entry.clbits))
                 sides = cut(entry.then), cut(entry.otherwise)
-                fences.append(Branch(tested, entry.value, *sides, *_touched(tested, sides, fences)))
+                non_unitaries.append(
+                    Branch(
+                        tested,
+                        entry.value,
+                        *sides,
+                        *_touched(tested, sides, non_unitaries),
+                        entry.parity,
+                    )
+                )
             elif isinstance(entry, Measure) and entry.clbit < 0:
-                fences.append(Measure(entry.qubit, placed(entry.clbit)))
+                non_unitaries.append(Measure(entry.qubit, placed(entry.clbit)))
             else:
-                fences.append(entry)
+                non_unitaries.append(entry)
         return Circuit(
             self.qubits,
             self.clbits + len(scratch),
             cut([*self._edges[0], self.size]),
-            tuple(fences),
+            tuple(non_unitaries),
             tuple(self.parameters),
             tuple(self._expressions),
             tuple(self.quantum_registers),
             tuple(self.classical_registers),
             name,
+            place_spans(self._library, [*self._edges[0], self.size], kept),
         )
+
+    def _mark_standard(self, gate: Standard, qubits: Sequence[float], start: int) -> None:
+        if (meaning := STANDARD_CONTROLLED.get(gate)) and len(self._library) < MOST_SPANS:
+            self._library.append(Span(meaning, tuple(map(int, qubits)), start, start + gate.size))
 
     def _ties(self) -> int:
         """Counts what a copy could not repeat."""
-        return len(self._fences) + len(self._expressions) + self._loans
+        return len(self._non_unitaries) + len(self._expressions) + self._loans
 
     def _record(self, row: Row) -> None:
         self._records += _pack(*row)
         self._record_places.append(self.size)
         self.size += 1
 
-    def _fence(self, entry: Measure | Reset | Barrier | _OpenBranch) -> None:
-        self._record(fence(len(self._fences)))
-        self._fences.append(entry)
-        if len(self._fences) > limits.FENCES:
+    def _non_unitary(self, entry: Measure | Reset | Barrier | _OpenBranch) -> None:
+        self._record(non_unitary(len(self._non_unitaries)))
+        self._non_unitaries.append(entry)
+        if len(self._non_unitaries) > limits.NON_UNITARY_OPS:
             self.expect()
 
     def _expanded(self) -> Gates:
@@ -273,16 +325,16 @@ class Builder:
 
 
 def _touched(
-    tested: Sequence[int], sides: Iterable[Gates], fences: Sequence[Fence]
+    tested: Sequence[int], sides: Iterable[Gates], non_unitaries: Sequence[NonUnitaryOp]
 ) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """The qubits and clbits of a branch."""
     qubits: set[int] = set()
     clbits = set(tested)
     for side in sides:
         for kind, _, _, first, second, *_ in side.tolist():
-            if kind == FENCE:
-                qubits.update(fence_qubits(fences[first]))
-                clbits.update(fence_clbits(fences[first]))
+            if kind == NON_UNITARY:
+                qubits.update(qubits_of(non_unitaries[first]))
+                clbits.update(clbits_of(non_unitaries[first]))
             else:
                 qubits.update((first, second))
     return tuple(sorted(qubits - {-1})), tuple(sorted(clbits))

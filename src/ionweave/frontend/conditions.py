@@ -1,18 +1,24 @@
-"""Classical values that depend on measurements, as trees of the equality tests that run."""
+"""Classical values that depend on measurements, as trees of the tests that a program runs."""
 
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import reduce
+from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
 from ionweave.errors import InputError
 from ionweave.frontend import limits
 
+Pattern: TypeAlias = dict[int, bool]  # Holds if every clbit has the value given.
+Parity: TypeAlias = frozenset[int]  # Of two clbits or more. Holds if an odd number are set.
+Condition: TypeAlias = Pattern | Parity
+_FEW_CLBITS = 6  # Few enough to try every value.
+
 
 class Decision(NamedTuple):
-    """`then` if every clbit in `pattern` has the value given there, and `otherwise` if not."""
+    """`then` if the condition holds, and `otherwise` if not."""
 
-    pattern: dict[int, bool]
+    condition: Condition
     then: "Test"
     otherwise: "Test"
     size: int = 1
@@ -23,10 +29,15 @@ Test: TypeAlias = bool | Decision
 
 
 class Word(NamedTuple):
-    """An integer as its bits, lowest first."""
+    """An integer as its bits, lowest first.
+
+    `cast` marks a register read as `int[n]`. Programs write `int[2](c) == 3` for the bits 11, so
+    such a word equals its unsigned value as well as its signed one.
+    """
 
     bits: tuple[Test, ...]
     signed: bool = False
+    cast: bool = False
 
     @classmethod
     def of(cls, value: Any, width: int | None = None) -> "Word":
@@ -41,6 +52,11 @@ class Word(NamedTuple):
             return value
         fill = value.bits[-1] if value.signed else False
         return cls(value.bits[:width] + (fill,) * (width - len(value.bits)))
+
+    @classmethod
+    def integer(cls, bits: tuple[Test, ...]) -> "Word":
+        """Unsigned bits as a signed number of no set width, which `~` and `<<` do not cut."""
+        return cls((*bits, False), True)
 
     def number(self) -> int | None:
         """The value, if no measurement decides it."""
@@ -57,38 +73,75 @@ def is_set(clbit: int) -> Decision:
 def clbits_of(test: Test) -> set[int]:
     if isinstance(test, bool):
         return set()
-    return {*test.pattern, *clbits_of(test.then), *clbits_of(test.otherwise)}
+    return {*test.condition, *clbits_of(test.then), *clbits_of(test.otherwise)}
 
 
-def given(test: Test, known: Mapping[int, bool]) -> Test:
-    """What is left of a test once some clbits are known."""
+def given(test: Test, condition: Condition, holds: bool) -> Test:
+    """What is left of a test once a condition is known to hold, or to fail."""
     if isinstance(test, bool):
         return test
-    if any(known.get(clbit, value) != value for clbit, value in test.pattern.items()):
-        return given(test.otherwise, known)
-    pattern = {clbit: value for clbit, value in test.pattern.items() if clbit not in known}
-    if not pattern:
-        return given(test.then, known)
-    return _decision(pattern, given(test.then, known), given(test.otherwise, known))
-
-
-def opposite(pattern: Mapping[int, bool]) -> dict[int, bool]:
-    """What is known once a pattern has failed."""
-    return {clbit: not value for clbit, value in pattern.items()} if len(pattern) == 1 else {}
+    if test.condition == condition:
+        return given(test.then if holds else test.otherwise, condition, holds)
+    own, then, otherwise = test[:3]
+    if isinstance(condition, dict):
+        known = condition if holds else _opposite(condition)
+        if isinstance(own, frozenset):
+            if sum(known[clbit] for clbit in own.intersection(known)) % 2:
+                then, otherwise = otherwise, then
+            own = _odd(own.difference(known))
+            if not own:
+                return given(otherwise, condition, holds)
+        elif any(known.get(clbit, value) != value for clbit, value in own.items()):
+            return given(otherwise, condition, holds)
+        elif not (own := {clbit: value for clbit, value in own.items() if clbit not in known}):
+            return given(then, condition, holds)
+    return _decision(own, given(then, condition, holds), given(otherwise, condition, holds))
 
 
 def choose(test: Test, yes: Test, no: Test) -> Test:
+    """The test that is `yes` where `test` holds, and `no` elsewhere."""
     if isinstance(test, bool):
         return yes if test else no
-    then = given(choose(test.then, yes, no), test.pattern)
-    otherwise = given(choose(test.otherwise, yes, no), opposite(test.pattern))
-    return _decision(test.pattern, then, otherwise)
+    then = given(choose(test.then, yes, no), test.condition, True)
+    otherwise = given(choose(test.otherwise, yes, no), test.condition, False)
+    return _decision(test.condition, then, otherwise)
+
+
+def xor(a: Test, b: Test) -> Test:
+    if isinstance(a, bool):
+        return negation(b) if a else b
+    if isinstance(b, bool):
+        return negation(a) if b else a
+    first, second = _as_parity(a), _as_parity(b)
+    if first and second:
+        clbits, flip = first[0] ^ second[0], first[1] != second[1]
+        return Decision(_odd(clbits), not flip, flip) if clbits else flip
+    if first:  # A parity goes to the leaves, where the next one can join it.
+        a, b = b, a
+    then, otherwise = (
+        given(xor(side, b), a.condition, holds)
+        for side, holds in ((a.then, True), (a.otherwise, False))
+    )
+    return _decision(a.condition, then, otherwise)
+
+
+def simplified(test: Test) -> Test:
+    """As one parity if it is one in disguise, such as `c == 1 || c == 2` on two clbits."""
+    if isinstance(test, bool) or test.depth == 1 or len(clbits := clbits_of(test)) > _FEW_CLBITS:
+        return test
+    zeros = dict.fromkeys(clbits, False)
+    flip = given(test, zeros, True)
+    odd = [clbit for clbit in clbits if given(test, zeros | {clbit: True}, True) != flip]
+    parity = reduce(xor, map(is_set, odd), flip)
+    cases = (dict(zip(clbits, row, strict=True)) for row in product(*[(False, True)] * len(clbits)))
+    same = all(given(test, case, True) == given(parity, case, True) for case in cases)
+    return parity if same else test
 
 
 def negation(test: Test) -> Test:
     if isinstance(test, bool):
         return not test
-    return Decision(test.pattern, negation(test.then), negation(test.otherwise), *test[3:])
+    return Decision(test.condition, negation(test.then), negation(test.otherwise), *test[3:])
 
 
 def all_of(tests: Iterable[Test]) -> Test:
@@ -96,8 +149,8 @@ def all_of(tests: Iterable[Test]) -> Test:
     others: list[Test] = []
     for test in tests:  # Plain patterns are gathered first, so wide registers take linear time.
         plain = None
-        if isinstance(test, Decision) and test.depth == 1:
-            plain = test.pattern if test.then else opposite(test.pattern)
+        if isinstance(test, Decision) and test.depth == 1 and isinstance(test.condition, dict):
+            plain = test.condition if test.then else _opposite(test.condition)
         if not plain:
             others.append(test)
         elif any(pattern.setdefault(clbit, value) != value for clbit, value in plain.items()):
@@ -107,6 +160,7 @@ def all_of(tests: Iterable[Test]) -> Test:
 
 
 def truth(value: Any) -> Test:
+    """The test that a value is not zero."""
     if isinstance(value, Word):
         return negation(all_of(map(negation, value.bits)))
     if not isinstance(value, int | float):
@@ -120,24 +174,23 @@ def combined(symbol: str, left: Any, right: Any) -> Word:
         return Word((_BITWISE[symbol[0]](truth(left), truth(right)),))
     a, b = Word.of(left), Word.of(right)
     if symbol in ("<<", ">>") and (count := b.number()) is not None and count >= 0:
-        zeros = (False,) * min(count, len(a.bits))
-        bits = zeros + a.bits if symbol == "<<" else (a.bits + zeros)[len(zeros) :]
-        return Word(bits[: len(a.bits)])
+        return _shifted(a, count, symbol == "<<")
     width = max(len(a.bits), len(b.bits))
     if symbol in _BITWISE:
-        return Word(tuple(map(_BITWISE[symbol], Word.of(a, width).bits, Word.of(b, width).bits)))
+        if signed := a.signed or b.signed:
+            width = max(len(word.bits) + (not word.signed) for word in (a, b))
+        pair = Word.of(a, width).bits, Word.of(b, width).bits
+        return Word(tuple(map(_BITWISE[symbol], *pair)), signed)
     if symbol not in COMPARISONS:
         raise InputError(f"'{symbol}' is not supported on measured bits")
-    # Programs write `int[2](c) == 3` for the bits 11, so that reading is accepted beside -1.
     patterns = symbol in ("==", "!=") and any(
-        word.signed and isinstance(other, int) and other.bit_length() == len(word.bits)
+        word.cast and isinstance(other, int) and other > 0 and other.bit_length() == len(word.bits)
         for word, other in ((a, right), (b, left))
-        if isinstance(other, int) and other > 0
     )
     width += not patterns
     pairs = list(zip(Word.of(a, width).bits, Word.of(b, width).bits, strict=True))
     if symbol in ("==", "!="):
-        equal = all_of(_same(x, y) for x, y in pairs)
+        equal = all_of(xor(x, negation(y)) for x, y in pairs)
         return Word((equal if symbol == "==" else negation(equal),))
     limits.check(width - 1, limits.CONDITION_TESTS, f"bits for '{symbol}'")
     pairs[-1] = pairs[-1][::-1]  # The sign bit weighs the other way.
@@ -148,22 +201,57 @@ def combined(symbol: str, left: Any, right: Any) -> Word:
     return Word((result,))
 
 
-def _same(a: Test, b: Test) -> Test:
-    return choose(b, a, negation(a)) if isinstance(b, bool) else choose(a, b, negation(b))
+def _shifted(word: Word, count: int, left: bool) -> Word:
+    """An unsigned word keeps its width; a signed one is multiplied or divided by 2^count."""
+    width = len(word.bits)
+    if not word.signed:
+        zeros = (False,) * min(count, width)
+        return Word((zeros + word.bits if left else (word.bits + zeros)[len(zeros) :])[:width])
+    if not left:
+        return Word(word.bits[min(count, width - 1) :], True)
+    limits.check(width + count, limits.INTEGER_BITS, "bits in a number")
+    return Word((False,) * count + word.bits, True)
 
 
-def _forms(test: Test) -> list[tuple[dict[int, bool], Test, Test]]:
-    """The ways to write a decision: a test of one clbit can be turned round."""
-    if isinstance(test, bool):
+def _opposite(condition: Condition) -> Pattern:
+    """The clbits that are known once a condition has failed."""
+    if isinstance(condition, dict) and len(condition) == 1:
+        return {clbit: not value for clbit, value in condition.items()}
+    return {}
+
+
+def _odd(clbits: frozenset[int]) -> Condition:
+    return clbits if len(clbits) > 1 else dict.fromkeys(clbits, True)
+
+
+def _as_parity(test: Test) -> tuple[frozenset[int], bool] | None:
+    """The clbits whose XOR the test is, and whether it is inverted."""
+    if isinstance(test, bool) or test.depth > 1:
+        return None
+    if isinstance(test.condition, frozenset):
+        return test.condition, not test.then
+    if len(test.condition) > 1:
+        return None
+    return frozenset(test.condition), test.then not in test.condition.values()
+
+
+def _forms(test: Test) -> list[tuple[Pattern, Test, Test]]:
+    """The ways to write a decision on a pattern: a test of one clbit can be turned round."""
+    if isinstance(test, bool) or isinstance(test.condition, frozenset):
         return []
-    turned = opposite(test.pattern)
-    return [test[:3], (turned, test.otherwise, test.then)] if turned else [test[:3]]
+    plain, turned = (test.condition, test.then, test.otherwise), _opposite(test.condition)
+    return [plain, (turned, test.otherwise, test.then)] if turned else [plain]
 
 
-def _decision(pattern: dict[int, bool], then: Test, otherwise: Test) -> Test:
+def _decision(condition: Condition, then: Test, otherwise: Test) -> Test:
     if then == otherwise:
         return then
-    for outer, inner, fallback in _forms(Decision(pattern, then, otherwise)):
+    if (first := _as_parity(then)) and (second := _as_parity(otherwise)) and first[0] == second[0]:
+        if first[1] == second[1]:
+            return then
+        if _as_parity(alone := Decision(condition, True, False)):
+            return xor(alone, otherwise)
+    for outer, inner, fallback in _forms(Decision(condition, then, otherwise)):
         for more, success, failure in _forms(inner):
             if failure == fallback and outer.keys().isdisjoint(more):
                 return _decision(outer | more, success, fallback)
@@ -172,13 +260,13 @@ def _decision(pattern: dict[int, bool], then: Test, otherwise: Test) -> Test:
     depth = 1 + max((part.depth for part in parts), default=0)
     limits.check(size, limits.CONDITION_TESTS, "equality tests for one condition")
     limits.check_nesting(depth, "a condition's equality tests are")
-    return Decision(pattern, then, otherwise, size, depth)
+    return Decision(condition, then, otherwise, size, depth)
 
 
 _BITWISE = {
     "&": lambda a, b: choose(a, b, False),
     "|": lambda a, b: choose(a, True, b),
-    "^": lambda a, b: choose(a, negation(b), b),
+    "^": xor,
 }
 
 COMPARISONS = {

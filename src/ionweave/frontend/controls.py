@@ -7,16 +7,17 @@ from typing import TypeAlias
 
 from ionweave.frontend import limits
 from ionweave.frontend.angles import Angle, Symbolic
+from ionweave.frontend.increments import top_phase_rows
 from ionweave.frontend.matrices import (
     Matrix,
     MatrixGate,
-    diagonal_rows,
     eigensystem,
     matrix_of,
     unitary_rows,
 )
 from ionweave.frontend.qiskit_synthesis import rows_of
 from ionweave.frontend.standard import PHASE, STANDARD, Row, Rows, Standard, cx, inverted, phase
+from ionweave.frontend.tables import diagonal_rows
 from ionweave.ir.gates import CONTROLLED, NO_AXIS, X, Y, Z, controlled, pair_rotation, rotation
 
 # Given a count and the qubits in use, up to that many others, to be handed back unchanged.
@@ -29,6 +30,7 @@ _TARGETS = {"ccx": "x", "c3x": "x", "c4x": "x", "ccz": "z", "c3sx": "sx"} | {
 }
 _NOTS = ("x", "cx", "ccx", "c3x", "c4x")  # By the number of controls.
 _QUADRATIC_WINS = 64  # Up to here, Qiskit's own definitions, of quadratic length, can be shortest.
+_LINEAR_PHASE = 20  # From this many qubits on, increments beat halving the angle qubit by qubit.
 
 # The rotation (axis, angle) that takes a reflection to X.
 _TO_X = {"x": (Z, 0.0), "y": (Z, -pi / 2), "z": (Y, pi / 2), "h": (Y, pi / 4)}
@@ -56,6 +58,11 @@ def controlled_gate(
         return _reflection(gate.name, qubits[0], controls, borrow)
     if gate.name in ("p", "u1"):
         return _phase_on_ones(angles[0], [*controls, *qubits])
+    if gate.name in ("sx", "sxdg"):
+        frame, angle = [rotation(Y, qubits[0], -pi / 2)], pi / 2 if gate.name == "sx" else -pi / 2
+        if gate.name == "sx" and len(controls) == 3:
+            return STANDARD["c3sx"].recipe(*controls, *qubits)
+        return frame + _phase_on_ones(angle, [*controls, *qubits]) + inverted(frame)
     if isinstance(gate, MatrixGate):
         return _controlled_matrix(gate.matrix, qubits, controls)
     rows = gate.recipe(*angles, *qubits)
@@ -91,6 +98,7 @@ def _controlled_rows(rows: Rows, controls: Sequence[int], borrow: Borrow | None 
 
 def _phase_on_ones(angle: Angle, qubits: Sequence[int]) -> Rows:
     """A phase where all the qubits are 1."""
+    _check_size(len(qubits) * 500)
     if 3 < len(qubits) <= _QUADRATIC_WINS and not isinstance(angle, Symbolic):
         from qiskit.circuit.library import MCPhaseGate
 
@@ -98,8 +106,9 @@ def _phase_on_ones(angle: Angle, qubits: Sequence[int]) -> Rows:
     rows: Rows = []
     for count in reversed(range(len(qubits))):
         rows += _controlled_turn(Z, qubits[count], angle, qubits[:count])
-        _check_size(len(rows))
         angle = angle / 2
+        if len(qubits) >= _LINEAR_PHASE and count % 2:
+            return rows + top_phase_rows(angle, qubits[:count], qubits[count], _flip_beside)
     return [*rows, phase(angle)]
 
 
@@ -119,6 +128,10 @@ def _controlled_turn(axis: int, qubit: int, angle: Angle, controls: Sequence[int
         *_reflection(name, qubit, second, lambda n, _: first[:n]),
     ]
     return rows * 2
+
+
+def _flip_beside(target: int, controls: Sequence[int], spare: Sequence[int]) -> Rows:
+    return _reflection("x", target, controls, lambda count, _: spare[:count])
 
 
 def _across(axis: int) -> int:

@@ -43,6 +43,7 @@ def check_length(length: int) -> None:
 
 
 def decoded(data: bytes) -> str:
+    """The text, in the encoding that its byte-order mark or its zero bytes show."""
     check_length(len(data))
     marked = (encoding for mark, encoding in _MARKS if data.startswith(mark))
     encoding = next(marked, None) or _ZEROS.get(tuple(byte == 0 for byte in data[:4]), "utf-8")

@@ -9,39 +9,24 @@ from math import pi
 from typing import Any
 
 import cirq
+import numpy as np
 import sympy
 
 from ionweave.errors import InputError
 from ionweave.frontend import limits
 from ionweave.frontend.builder import Builder
-from ionweave.frontend.conditions import Test, Word, all_of, combined, negation, truth
-from ionweave.frontend.from_sympy import half_turns, parameter_names
-from ionweave.frontend.matrices import check_width
+from ionweave.frontend.cirq_gates import add_gate
+from ionweave.frontend.conditions import Test, Word, all_of, combined, negation, truth, xor
+from ionweave.frontend.definitions import add_dense, asking
+from ionweave.frontend.from_sympy import parameter_names
 from ionweave.frontend.memory import Memory
-from ionweave.frontend.modifiers import Sink, Steps, add_matrix, add_phase
-from ionweave.frontend.standard import STANDARD, root
+from ionweave.frontend.modifiers import Sink, Steps
+from ionweave.frontend.standard import root
 from ionweave.ir.gates import X
+from ionweave.ir.library import Isometry
 
-# Each of these to the power t is our rotation by π·t, times exp(iπ·t/2).
-_ROTATIONS = {
-    cirq.XPowGate: "rx",
-    cirq.YPowGate: "ry",
-    cirq.ZPowGate: "rz",
-    cirq.XXPowGate: "rxx",
-    cirq.YYPowGate: "ryy",
-    cirq.ZZPowGate: "rzz",
-}
-_FIRST_POWERS = {
-    cirq.HPowGate: "h",
-    cirq.CXPowGate: "cx",
-    cirq.CZPowGate: "cz",
-    cirq.SwapPowGate: "swap",
-    cirq.ISwapPowGate: "iswap",
-    cirq.CCXPowGate: "ccx",
-    cirq.CCZPowGate: "ccz",
-}
+_NOT_UNITARY = cirq.MeasurementGate | cirq.ResetChannel | cirq.StatePreparationChannel
 _LOGIC = {sympy.And: "&&", sympy.Or: "||", sympy.Xor: "^"}
-_EXACT_UNDER_CONTROL = 6  # Qubits. A decomposition may drop the global phase; a matrix cannot.
 
 
 def read_cirq(circuit: cirq.AbstractCircuit, builder: Builder) -> None:
@@ -49,19 +34,30 @@ def read_cirq(circuit: cirq.AbstractCircuit, builder: Builder) -> None:
     if any(qubit.dimension != 2 for qubit in qubits):
         raise InputError("qudits are not supported")
     reader = _Reader(builder, dict(zip(qubits, builder.new_qubits(len(qubits), "q"), strict=True)))
-    builder.parameters += parameter_names(cirq.parameter_names(circuit))
+    builder.expect(sum(map(_loop_steps, circuit.all_operations())))
     for number, moment in enumerate(circuit):
         try:
             for operation in moment:
                 reader.lower(operation, builder)
         except InputError as error:
             raise InputError(f"moment {number}: {error.cause}") from None
+    # Some of Cirq's gates do not list their symbols.
+    builder.parameters += parameter_names({*cirq.parameter_names(circuit), *builder.symbols()})
+
+
+def _loop_steps(operation: Any) -> int:
+    """Loops that are too long together are refused before the first one runs."""
+    loop = operation.untagged
+    if not isinstance(loop, cirq.CircuitOperation) or not isinstance(loop.repetitions, int):
+        return 0
+    return abs(loop.repetitions) * (1 + len(loop.circuit))
 
 
 class _Reader:
     def __init__(self, builder: Builder, index: dict[cirq.Qid, int]) -> None:
         self.builder, self.memory, self._index = builder, Memory(builder), index
         self._records: dict[str, list[range]] = {}
+        self._seen: dict[int, Any] = {}  # Kept alive, so that their ids stay their own.
 
     def lower(self, operation: Any, sink: Sink, depth: int = 0) -> None:
         limits.check_nesting(depth, "subcircuits and decompositions are")
@@ -69,8 +65,11 @@ class _Reader:
         operation = operation.untagged
         gate, qubits = operation.gate, [self._index[qubit] for qubit in operation.qubits]
         inner = partial(self.lower, depth=depth + 1)
-        if isinstance(operation, cirq.ClassicallyControlledOperation):
-            test = all_of(map(self._test, operation.classical_controls))
+        classical = isinstance(operation, cirq.ClassicallyControlledOperation)
+        if sink is not self.builder and (classical or isinstance(gate, _NOT_UNITARY)):
+            raise InputError("a measurement, reset or condition cannot be controlled")
+        if classical:
+            test = all_of(map(self._test, sorted(operation.classical_controls, key=repr)))
             body = partial(inner, operation.without_classical_controls(), sink)
             self.memory.select([(test, body)])
         elif isinstance(operation, cirq.CircuitOperation):
@@ -79,47 +78,41 @@ class _Reader:
             self._measure(gate, qubits)
         elif isinstance(gate, cirq.ResetChannel):
             self.builder.reset(*qubits)
+        elif isinstance(gate, cirq.StatePreparationChannel):
+            for qubit in qubits:
+                self.builder.reset(qubit)
+            add_dense(sink, Isometry(np.array(gate.state, complex)[:, None]), qubits[::-1], None)
         elif isinstance(gate, cirq.IdentityGate | cirq.WaitGate):
             return
         elif (controls := _controls(operation)) is not None:
             steps, (target, choices) = Steps(), controls
             inner(target, steps)
             for values in choices:  # At most one of them holds.
-                chosen = Steps(*steps.steps)
+                chosen = Steps()
+                steps.play(chosen)
                 chosen.control(qubits[: len(values)], values)
                 chosen.play(sink)
-        elif not _known(gate, qubits, sink):
-            self._general(operation, qubits, sink, depth + 1)
-
-    def _general(self, operation: Any, qubits: Sequence[int], sink: Sink, depth: int) -> None:
-        widest = 2 if sink is self.builder else _EXACT_UNDER_CONTROL
-        as_matrix = isinstance(operation.gate, cirq.MatrixGate) or len(qubits) <= widest
-        if not (as_matrix and cirq.has_unitary(operation)):
-            parts = cirq.decompose_once(operation, None)
-            # A decomposition with ancillas of its own is of no use here.
-            if parts is not None and all(q in operation.qubits for p in parts for q in p.qubits):
-                for part in parts:
-                    self.lower(part, sink, depth)
-                return
-        if not cirq.has_unitary(operation):
-            name = type(operation.gate or operation).__name__
-            raise InputError(
-                f"{name} has no unitary and no decomposition, so it cannot be compiled"
+        elif sink is self.builder and gate is not None:
+            self._seen[id(gate)] = gate
+            self.builder.reusing(
+                id(gate), qubits, partial(add_gate, operation, qubits, sink, inner)
             )
-        check_width(len(qubits))
-        add_matrix(sink, cirq.unitary(operation), qubits[::-1])
+        else:
+            add_gate(operation, qubits, sink, inner)
 
     def _subcircuit(self, operation: cirq.CircuitOperation, sink: Sink, depth: int) -> None:
         count = operation.repetitions
         if operation.repeat_until is not None or cirq.is_parameterized(count):
             raise InputError("a subcircuit needs a fixed number of repetitions")
-        rounds = range(abs(int(count)))
+        if not (rounds := range(abs(int(count)))):
+            return
         if operation.use_repetition_ids and cirq.is_measurement(operation):
-            self.builder.expect(fences=rounds.stop)
+            self.builder.expect(non_unitaries=rounds.stop)
             rounds = range(1)  # Each round has keys of its own, which Cirq spells out.
         else:
             operation = operation.replace(repetitions=1 if count > 0 else -1, repetition_ids=None)
-        parts = list(operation.mapped_circuit().all_operations()) if rounds else []
+        with asking("Cirq"):
+            parts = list(operation.mapped_circuit().all_operations())
         for _ in self.builder.rounds(rounds):
             for part in parts:
                 self.lower(part, sink, depth)
@@ -165,6 +158,9 @@ class _Reader:
                 return Word((bits[node.indices[0]],))
         elif node.is_Symbol:
             return self._record(node.name)
+        elif isinstance(node, sympy.Mod) and node.args[1] == 2:
+            terms = sympy.Add.make_args(node.args[0])
+            return Word((reduce(xor, (self._value(term).bits[0] for term in terms)),))
         elif node.is_Relational:
             return combined(node.rel_op, self._value(node.lhs), self._value(node.rhs))
         elif isinstance(node, sympy.Not):
@@ -183,32 +179,3 @@ def _controls(operation: Any) -> tuple[Any, Any] | None:
         target = gate.sub_gate.on(*operation.qubits[gate.num_controls() :])
         return target, gate.control_values.expand()
     return None
-
-
-def _known(gate: Any, qubits: Sequence[int], sink: Sink) -> bool:
-    """Add a gate of Cirq's own that has an exact short form; say whether it was one."""
-    if not type(gate).__module__.startswith("cirq."):
-        return False
-    if isinstance(gate, cirq.EigenGate):
-        return _power(gate, qubits, sink)
-    return isinstance(gate, cirq.GlobalPhaseGate) and isinstance(sink, Builder)
-
-
-def _power(gate: cirq.EigenGate, qubits: Sequence[int], sink: Sink) -> bool:
-    kind = next((k for k in type(gate).__mro__ if k in _ROTATIONS or k in _FIRST_POWERS), None)
-    if kind is None:
-        return False
-    angle, shift = half_turns(gate.exponent), gate.global_shift
-    if angle == pi and kind in _FIRST_POWERS:
-        sink.gate(STANDARD[_FIRST_POWERS[kind]], (), qubits)
-    elif angle == pi and kind in _ROTATIONS and len(qubits) == 1:
-        sink.gate(STANDARD[_ROTATIONS[kind][1]], (), qubits)
-    elif kind in _ROTATIONS:
-        sink.gate(STANDARD[_ROTATIONS[kind]], [angle], qubits)
-        shift += 0.5
-    elif kind is cirq.CZPowGate:
-        sink.gate(STANDARD["cp"], [angle], qubits)
-    else:
-        return False
-    add_phase(sink, angle * shift)
-    return True

@@ -1,7 +1,7 @@
 """Lowers a pytket circuit. Qubit k is `circuit.qubits[k]`, and clbits follow `circuit.bits`."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial, reduce
+from functools import partial
 from math import pi
 from typing import Any
 
@@ -11,19 +11,19 @@ from pytket.passes import DecomposeMultiQubitsCX
 from ionweave.errors import InputError
 from ionweave.frontend import limits
 from ionweave.frontend.builder import Builder
-from ionweave.frontend.conditions import Word, combined, negation, truth
+from ionweave.frontend.compound import add_controlled, add_matrix, add_permutation, add_phase
+from ionweave.frontend.conditions import Test, choose, combined, truth
+from ionweave.frontend.definitions import add_dense, asking
 from ionweave.frontend.from_sympy import half_turns, parameter_names
+from ionweave.frontend.marks import UNIT_QUBITS
 from ionweave.frontend.memory import PYTKET_SCRATCH, Memory
-from ionweave.frontend.modifiers import (
-    Sink,
-    Steps,
-    add_controlled,
-    add_matrix,
-    add_permutation,
-    add_phase,
-)
+from ionweave.frontend.modifiers import Sink, Steps
+from ionweave.frontend.pytket_boxes import recognize_box
+from ionweave.frontend.pytket_classical import CLASSICAL, in_running_order, run_classical
 from ionweave.frontend.standard import STANDARD
+from ionweave.frontend.write_back import write_back
 from ionweave.ir.circuit import Register
+from ionweave.ir.library import Matrix, Unit
 
 # pytket's gates that are ours, with their angles in half turns.
 _SAME = "H X Y Z S Sdg T Tdg SX SXdg Rx Ry Rz U1 U2 U3 CX CY CZ CH CS CSdg CSX CRx CRy CRz CU1 CU3"
@@ -50,9 +50,6 @@ _SEQUENCES: dict[str, Callable[..., list[tuple[Any, ...]]]] = {
     "GPI2": lambda a: [("r", pi / 2, a)],
 }
 
-_OPERATORS = {"And": "&", "Or": "|", "Xor": "^", "Eq": "==", "Neq": "!=", "Lt": "<", "Gt": ">"}
-_OPERATORS |= {"Leq": "<=", "Geq": ">=", "Lsh": "<<", "Rsh": ">>"}
-
 
 def read_pytket(circuit: tk.Circuit, builder: Builder) -> None:
     reader = _Reader(builder)
@@ -61,12 +58,15 @@ def read_pytket(circuit: tk.Circuit, builder: Builder) -> None:
     places = dict(zip(visible, builder.new_clbits(len(visible)), strict=True))
     builder.quantum_registers += _registers(circuit.qubits)
     builder.classical_registers += _registers(visible)
-    builder.parameters += parameter_names(circuit.free_symbols())
     scratch = iter(reader.memory.new_scratch(circuit.n_bits - len(visible)))
     clbits = [places[bit] if bit in places else next(scratch) for bit in circuit.bits]
     reader.lower(circuit, [*qubits, *clbits], builder)
-    if any(map(reader.memory.holds, places.values())):
-        raise InputError("a bit is set classically, but a program sets bits only by measuring")
+    builder.parameters += parameter_names({*circuit.free_symbols(), *builder.symbols()})
+    write_back(reader.memory)
+
+
+def _is_classical(op: Any) -> bool:
+    return _is_classical(op.op) if op.type == tk.OpType.Conditional else op.type.name in CLASSICAL
 
 
 def _registers(units: Iterable[Any]) -> list[Register]:
@@ -93,7 +93,9 @@ class _Reader:
         add_permutation(sink, {index[start]: index[end] for start, end in moves.items()})
         index |= {start: index[end] for start, end in moves.items()}
         add_phase(sink, half_turns(circuit.phase))
-        for number, command in enumerate(circuit):
+        commands = circuit.get_commands()
+        computes = circuit.n_bits and any(_is_classical(command.op) for command in commands)
+        for number, command in in_running_order(commands) if computes else enumerate(commands):
             try:
                 self.builder.spend(self._depth > 1)
                 if not all(unit in index for unit in command.args):
@@ -115,6 +117,22 @@ class _Reader:
         elif name in _MULTI_CONTROLLED:
             angles = [*map(half_turns, op.params)]
             add_controlled(sink, _MULTI_CONTROLLED[name], angles, wires, [1] * (len(wires) - 1))
+        elif name == "NPhasedX":
+            for wire in wires:
+                sink.gate(STANDARD["r"], [*map(half_turns, op.params)], [wire])
+        elif name == "PhaseGadget" and len(wires) < 3:
+            gate, angle = (
+                STANDARD["r" + "z" * len(wires) if wires else "global_phase"],
+                op.params[0],
+            )
+            sink.gate(gate, [half_turns(angle if wires else -angle / 2)], wires)
+        elif _is_classical(op):
+            self._require(sink, name)
+            guard: Test = True
+            while op.type == tk.OpType.Conditional:
+                guard = choose(guard, self._test(op, wires), False)
+                op, wires = op.op, wires[op.width :]
+            run_classical(self.memory, op, wires, guard)
         elif name == "Measure":
             self._require(sink, name)
             self.memory.measure(*wires)
@@ -125,7 +143,7 @@ class _Reader:
                 self.builder.barrier(wires[: op.n_qubits])
         elif name == "Conditional":
             self._require(sink, name)
-            test = truth(combined("==", self.memory.read(wires[: op.width]), op.value))
+            test = self._test(op, wires)
             self.memory.select([(test, partial(self._op, op.op, wires[op.width :], sink))])
         elif name in ("Unitary1qBox", "Unitary2qBox", "Unitary3qBox", "ExpBox"):
             add_matrix(sink, op.get_unitary(), wires[::-1])
@@ -137,45 +155,41 @@ class _Reader:
         elif name == "DummyBox":
             raise InputError("a DummyBox is opaque: it has no definition to compile")
         elif hasattr(op, "get_circuit"):
-            self.lower(op.get_circuit(), wires, sink)
+            self._box(op, wires, sink)
         elif op.is_gate() and name != "Collapse":
-            alone = tk.Circuit(len(wires)).add_gate(op, list(range(len(wires))))
-            DecomposeMultiQubitsCX().apply(alone)
+            with asking("pytket"):
+                alone = tk.Circuit(len(wires)).add_gate(op, list(range(len(wires))))
+                DecomposeMultiQubitsCX().apply(alone)
             if any(command.op.type == op.type for command in alone):
                 raise InputError(f"{name} is not supported")
             self.lower(alone, wires, sink)
         else:
-            self._classical(op, wires)
-
-    def _classical(self, op: Any, clbits: Sequence[int]) -> None:
-        name, read = op.type.name, self.memory.read
-        if name == "SetBits":
-            self.memory.assign(clbits, Word(tuple(op.values)))
-        elif name == "CopyBits":
-            self.memory.assign(clbits[len(clbits) // 2 :], read(clbits[: len(clbits) // 2]))
-        elif name == "RangePredicate":
-            value = read(clbits[:-1])
-            bounds = combined(">=", value, op.lower), combined("<=", value, op.upper)
-            self.memory.assign(clbits[-1:], combined("&&", *bounds))
-        elif name == "ClExpr":
-            wired = op.expr
-            result = self._value(wired.expr, wired, clbits)
-            self.memory.assign([clbits[place] for place in wired.output_posn], result)
-        else:
             raise InputError(f"{name} is not supported")
 
-    def _value(self, node: Any, wired: Any, clbits: Sequence[int]) -> Any:
-        if isinstance(node, int):
-            return node
-        if isinstance(node, tk.ClBitVar):
-            return self.memory.read([clbits[wired.bit_posn[node.index]]])
-        if isinstance(node, tk.ClRegVar):
-            return self.memory.read([clbits[place] for place in wired.reg_posn[node.index]])
-        values = [self._value(argument, wired, clbits) for argument in node.args]
-        name = node.op.name[3:]  # After "Bit" or "Reg".
-        if name == "Not":
-            return Word(tuple(map(negation, Word.of(values[0]).bits)))
-        return reduce(partial(combined, _OPERATORS.get(name, name)), values) if values else None
+    def _box(self, box: Any, wires: Sequence[int], sink: Sink) -> None:
+        with asking("pytket"):
+            gate = recognize_box(box, wires)
+        inverse = False
+        if isinstance(box, tk.StatePreparationBox):
+            for wire in wires if box.with_initial_reset() else ():
+                self._require(sink, "Reset").reset(wire)
+            inverse, box = box.is_inverse(), tk.StatePreparationBox(box.get_statevector())
+
+        def define(into: Sink) -> None:
+            with asking("pytket"):
+                circuit = box.get_circuit()
+            if circuit.n_qubits + circuit.n_bits != len(wires):
+                raise InputError("a box has another width than its circuit")
+            self.lower(circuit, wires, into)
+
+        body = partial(define, sink)
+        if gate:
+            body = partial(add_dense, sink, gate, wires[::-1], define, inverse=inverse)
+        plain = isinstance(gate, Matrix | None) and box.n_qubits == len(wires) in UNIT_QUBITS
+        sink.mark(Unit() if plain else None, wires, body)
+
+    def _test(self, op: Any, clbits: Sequence[int]) -> Test:
+        return truth(combined("==", self.memory.read(clbits[: op.width]), op.value))
 
     def _require(self, sink: Sink, name: str) -> Builder:
         if sink is not self.builder:

@@ -6,27 +6,20 @@ from typing import Any
 
 from qiskit import circuit as qk
 from qiskit.circuit.classical import expr
-from qiskit.circuit.library import MCXGate, PermutationGate, UnitaryGate
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Clifford
 
 from ionweave.errors import InputError
 from ionweave.frontend import limits
 from ionweave.frontend.angles import LARGEST
 from ionweave.frontend.builder import Builder
+from ionweave.frontend.compound import add_phase
 from ionweave.frontend.conditions import Word, combined, truth
-from ionweave.frontend.matrices import check_width
 from ionweave.frontend.memory import Memory
-from ionweave.frontend.modifiers import (
-    Sink,
-    Steps,
-    add_controlled,
-    add_matrix,
-    add_permutation,
-    add_phase,
-)
+from ionweave.frontend.modifiers import Sink, Steps
+from ionweave.frontend.qiskit_gates import Operations
 from ionweave.frontend.qiskit_synthesis import QISKIT_STANDARD
 from ionweave.frontend.qiskit_values import angle_of, classical_value
+from ionweave.frontend.write_back import write_back
 from ionweave.ir.circuit import Register
 
 
@@ -41,14 +34,21 @@ def read_qiskit(circuit: qk.QuantumCircuit, builder: Builder) -> None:
             ours.append(Register(register.name, bits))
     if circuit.num_input_vars:
         raise InputError("classical input variables are not supported: use Parameters for angles")
+    if circuit.has_control_flow_op():  # Loops that are too long together are refused at once.
+        loops = (step.operation for step in circuit.data if step.is_control_flow())
+        builder.expect(sum(_loop_steps(loop) for loop in loops if isinstance(loop, qk.ForLoopOp)))
     reader = _Reader(builder)
     reader.lower(circuit, qubits, clbits, builder)
-    if any(map(reader.memory.holds, clbits)):
-        raise InputError("a clbit is set by 'store', but a program sets clbits only by measuring")
+    write_back(reader.memory)
     # A definition can hold a parameter that its gate does not list.
     listed = [p for p in circuit.parameters if p in reader.unbound or p not in reader.counters]
     names = [p.name for p in listed] + sorted(p.name for p in reader.unbound)
     builder.parameters += dict.fromkeys(names)
+
+
+def _loop_steps(loop: Any) -> int:
+    items, _, block = loop.params
+    return len(items[: limits.STEPS + 1]) * (2 + len(block.data))
 
 
 class _Reader:
@@ -58,7 +58,8 @@ class _Reader:
         self.unbound: set[Any] = set()
         self._loop_values: dict[Any, float] = {}
         self._variables: dict[Any, Sequence[int]] = {}
-        self._definitions: dict[int, Any] = {}  # Kept alive, so that their ids stay their own.
+        self._operations = Operations(self.lower, self._angle)
+        self._seen: dict[int, Any] = {}  # Kept alive, so that their ids stay their own.
         self._depth = 0
 
     def lower(self, circuit: Any, qubits: Sequence[int], clbits: Sequence[int], sink: Sink) -> None:
@@ -107,8 +108,17 @@ class _Reader:
         if isinstance(operation, qk.Barrier):
             if sink is self.builder:
                 self.builder.barrier(qubits)
+        elif isinstance(operation, qk.BreakLoopOp | qk.ContinueLoopOp):
+            raise InputError(f"'{operation.name}' is not supported: loops need fixed bounds")
+        elif isinstance(operation, qk.Delay):
+            return
         elif not isinstance(operation, qk.Measure | qk.Reset | qk.ControlFlowOp | qk.Store):
-            self._operation(operation, qubits, clbits, sink)
+            body = partial(self._operations.add, operation, qubits, clbits, sink)
+            if sink is self.builder and not clbits and not self._loop_values:
+                self._seen[id(operation)] = operation
+                self.builder.reusing(id(operation), qubits, body)
+            else:
+                body()
         elif sink is not self.builder:
             raise InputError(f"'{operation.name}' cannot be controlled, inverted or raised")
         elif isinstance(operation, qk.Measure):
@@ -120,57 +130,6 @@ class _Reader:
             self.memory.assign(self._target(operation.lvalue, index), value)
         else:
             self._control_flow(operation, qubits, clbits, index)
-
-    def _operation(
-        self, operation: Any, qubits: Sequence[int], clbits: Sequence[int], sink: Sink
-    ) -> None:
-        kind = getattr(operation, "base_class", None)
-        if isinstance(operation, qk.Delay):
-            return
-        if isinstance(operation, qk.BreakLoopOp | qk.ContinueLoopOp):
-            raise InputError(f"'{operation.name}' is not supported: loops need fixed bounds")
-        if isinstance(operation, qk.AnnotatedOperation):
-            self._modified(operation.base_op, operation.modifiers, qubits, sink)
-        elif kind is qk.ControlledGate and isinstance(operation.base_gate, UnitaryGate):
-            control = qk.ControlModifier(operation.num_ctrl_qubits, operation.ctrl_state)
-            self._modified(operation.base_gate, [control], qubits, sink)
-        elif kind is MCXGate:
-            add_controlled(sink, "x", (), qubits, _control_values(operation))
-        elif isinstance(operation, PermutationGate):
-            add_permutation(sink, {qubits[k]: qubits[to] for to, k in enumerate(operation.pattern)})
-        elif isinstance(operation, Clifford):
-            self.lower(operation.to_circuit(), qubits, clbits, sink)
-        # A UnitaryGate's own definition is only approximate.
-        elif isinstance(operation, UnitaryGate) or getattr(operation, "definition", None) is None:
-            if not hasattr(operation, "__array__") and not _has_own_matrix(operation):
-                raise InputError(f"'{operation.name}' is opaque: it has no definition or matrix")
-            if any(getattr(value, "parameters", None) for value in operation.params):
-                raise InputError(f"'{operation.name}' needs a definition, or bound parameters")
-            check_width(len(qubits))
-            add_matrix(sink, operation.to_matrix(), qubits)
-        else:
-            definition = operation.definition
-            body = partial(self.lower, definition, qubits, clbits, sink)
-            if sink is self.builder and not clbits and not self._loop_values:
-                self._definitions[id(definition)] = definition
-                self.builder.reusing(id(definition), qubits, body)
-            else:
-                body()
-
-    def _modified(self, base: Any, modifiers: list[Any], qubits: Sequence[int], sink: Sink) -> None:
-        first = len(qubits) - base.num_qubits
-        steps, alone = Steps(), qk.QuantumCircuit(base.num_qubits, base.num_clbits)
-        alone.append(base, alone.qubits, alone.clbits, copy=False)
-        self.lower(alone, qubits[first:], (), steps)
-        for modifier in modifiers:
-            if isinstance(modifier, qk.InverseModifier):
-                steps.invert()
-            elif isinstance(modifier, qk.PowerModifier):
-                steps.power(self._angle(modifier.power), qubits[first:])
-            else:
-                last, first = first, first - modifier.num_ctrl_qubits
-                steps.control(qubits[first:last], _control_values(modifier))
-        steps.play(sink)
 
     def _control_flow(
         self, operation: Any, qubits: Sequence[int], clbits: Sequence[int], index: Mapping[Any, int]
@@ -232,11 +191,3 @@ class _Reader:
         if place is None or place >= len(clbits):
             raise InputError("'store' needs a fixed index within its register")
         return [clbits[place]]
-
-
-def _control_values(control: Any) -> list[int]:
-    return [control.ctrl_state >> k & 1 for k in range(control.num_ctrl_qubits)]
-
-
-def _has_own_matrix(operation: Any) -> bool:
-    return getattr(type(operation), "to_matrix", qk.Gate.to_matrix) is not qk.Gate.to_matrix

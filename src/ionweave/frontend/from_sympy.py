@@ -1,13 +1,18 @@
 """SymPy expressions, which pytket and Cirq use for parameters, as angles."""
 
+import cmath
 import math
 from collections.abc import Iterable
 from typing import Any
+
+import sympy
 
 from ionweave.errors import InputError
 from ionweave.frontend import limits
 from ionweave.frontend.angles import Angle, Symbolic, apply, as_angle
 from ionweave.ir.expression import FUNCTIONS
+
+_UNIT_MODULUS = 1e-6
 
 
 def angle_of(value: Any, depth: int = 0) -> Angle:
@@ -30,7 +35,22 @@ def angle_of(value: Any, depth: int = 0) -> Angle:
     return apply(function, *arguments)
 
 
+def phase_of(factor: Any) -> Angle:
+    """The angle of a factor of modulus 1, such as `1j**t` or `exp(I * t)`."""
+    if not getattr(factor, "free_symbols", None):
+        if abs(abs(complex(factor)) - 1) < _UNIT_MODULUS:
+            return cmath.phase(complex(factor))
+    elif factor.is_Mul:
+        return sum(map(phase_of, factor.args), 0.0)
+    elif isinstance(factor, sympy.exp):
+        return angle_of(sympy.expand(-sympy.I * factor.args[0]))
+    elif factor.is_Pow and not factor.base.free_symbols:
+        return angle_of(factor.exp) * phase_of(factor.base)
+    raise InputError(f"the factor {factor} is not known to be a phase")
+
+
 def half_turns(value: Any) -> Angle:
+    """The angle π·value."""
     return as_angle(angle_of(value) * math.pi)
 
 

@@ -5,7 +5,7 @@ from ionweave.errors import InputError
 QUBITS = 16_384
 CLBITS = 1_000_000
 GATES = 50_000_000  # Rotations and controlled gates after expansion: a Toffoli is 17.
-FENCES = 2_000_000  # Measurements, resets, conditions and kept barriers.
+NON_UNITARY_OPS = 2_000_000  # Measurements, resets, conditions and kept barriers.
 STEPS = 10_000_000  # Work that the input's length does not bound: loops, definitions, broadcasts.
 STATEMENTS = 1_000_000  # In one definition or block, or under one modifier.
 WHILE_STEPS = 300_000  # Its end cannot be foreseen, so a `while` loop gets fewer.
@@ -20,6 +20,7 @@ INCLUDES = 1_000
 
 
 def check(count: float, limit: int, what: str) -> None:
+    """Refuse the input if it has more of `what` than the limit."""
     if count > limit:
         raise InputError(f"too many {what}: the limit is {limit:,}")
 

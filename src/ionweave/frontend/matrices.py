@@ -16,7 +16,9 @@ from ionweave.errors import InputError
 from ionweave.frontend import limits
 from ionweave.frontend.qiskit_synthesis import rows_of
 from ionweave.frontend.standard import PHASE, Rows, Standard, phase
-from ionweave.ir.gates import CONTROLLED, NO_AXIS, X, Y, Z, controlled, pair_rotation, rotation
+from ionweave.frontend.tables import multiplexed_rows
+from ionweave.ir.arrays import Floats
+from ionweave.ir.gates import CONTROLLED, NO_AXIS, X, Y, Z, pair_rotation, rotation
 
 Matrix: TypeAlias = NDArray[np.complex128]
 
@@ -30,6 +32,11 @@ class MatrixGate(Standard):
     """Keeps its matrix, because controls are far cheaper in the eigenbasis."""
 
     matrix: Matrix
+
+
+def matrix_gate(matrix: Matrix) -> MatrixGate:
+    qubits = len(matrix).bit_length() - 1
+    return MatrixGate("", 0, qubits, lambda *on: unitary_rows(matrix, on), matrix)
 
 
 def check_width(qubits: int) -> None:
@@ -80,7 +87,7 @@ def principal(angles: Any) -> Any:
     return angles - 2 * math.pi * np.ceil((angles - math.pi - 1e-12) / (2 * math.pi))
 
 
-def eigensystem(matrix: Matrix) -> tuple[NDArray[np.float64], Matrix]:
+def eigensystem(matrix: Matrix) -> tuple[Floats, Matrix]:
     """The principal phases, and orthonormal eigenvectors even where phases repeat."""
     from scipy.linalg import schur
 
@@ -99,17 +106,10 @@ def unitary_rows(matrix: Matrix, qubits: Sequence[int]) -> Rows:
         rows = _weyl(matrix, qubits) if len(qubits) == 2 else _block_zxz(matrix, qubits)
         if np.abs(applied(rows, qubits, probe) - matrix @ probe).max() < _AGREEMENT:
             return rows
-    except QiskitError:
-        pass
+    except BaseException as error:  # A panic in Qiskit's Rust code is no `Exception`.
+        if not isinstance(error, QiskitError) and type(error).__name__ != "PanicException":
+            raise
     return _shannon(matrix, qubits)
-
-
-def diagonal_rows(phases: NDArray[np.float64], qubits: Sequence[int]) -> Rows:
-    """Z rotations and a phase, between CNOTs that cancel if the rotations are left out."""
-    if not qubits:
-        return [phase(float(phases[0]))]
-    low, high = np.split(phases, 2)
-    return _multiplexed(Z, high - low, qubits) + diagonal_rows((high + low) / 2, qubits[:-1])
 
 
 def _euler(matrix: Matrix, qubit: int) -> Rows:
@@ -149,7 +149,7 @@ def _shannon(matrix: Matrix, qubits: Sequence[int]) -> Rows:
 
     half = len(matrix) // 2
     after, tilts, before = cossin(matrix, half, half, separate=True)
-    middle = _multiplexed(Y, 2 * tilts, qubits)
+    middle = multiplexed_rows(Y, 2 * tilts, qubits)
     return _selected(before, qubits) + middle + _selected(after, qubits)
 
 
@@ -158,19 +158,5 @@ def _selected(choices: Sequence[Matrix], qubits: Sequence[int]) -> Rows:
     if_zero, if_one = choices
     phases, after = eigensystem(if_zero @ if_one.conj().T)
     before = np.exp(0.5j * phases)[:, None] * after.conj().T @ if_one
-    middle = _multiplexed(Z, -phases, qubits)
+    middle = multiplexed_rows(Z, -phases, qubits)
     return unitary_rows(before, qubits[:-1]) + middle + unitary_rows(after, qubits[:-1])
-
-
-def _multiplexed(axis: int, angles: NDArray[np.float64], qubits: Sequence[int]) -> Rows:
-    """Turn the last qubit by the angle that the others select, walking a Gray code."""
-    from scipy.linalg import hadamard
-
-    if (count := len(angles)) == 1:
-        return [rotation(axis, qubits[-1], float(angles[0]))]
-    spectrum, rows = hadamard(count) @ angles / count, []
-    for k in range(count):
-        code, following = (n ^ n >> 1 for n in (k, (k + 1) % count))
-        rows.append(rotation(axis, qubits[-1], float(spectrum[code])))
-        rows.append(controlled(Z, qubits[(code ^ following).bit_length() - 1], X, qubits[-1]))
-    return rows

@@ -4,14 +4,23 @@ A program can write a clbit only by measuring. A value that is computed or copie
 held back, as a formula over measured clbits, and put into the conditions that read it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 from ionweave.errors import InputError
 from ionweave.frontend import limits
 from ionweave.frontend.builder import Body, Builder
-from ionweave.frontend.conditions import Decision, Test, Word, clbits_of, given, is_set, opposite
+from ionweave.frontend.conditions import (
+    Condition,
+    Decision,
+    Test,
+    Word,
+    clbits_of,
+    given,
+    is_set,
+    simplified,
+)
 
 Arm: TypeAlias = tuple[Test, Body]
 PYTKET_SCRATCH = "tk_SCRATCH_BIT"  # Starts the names of the registers that pytket computes in.
@@ -32,7 +41,7 @@ class Memory:
         self.builder = builder
         self.side = 0
         self.scratch = 0
-        self._time = self._branches = 0
+        self._time = self._last_write = self._branches = 0
         self._written: dict[int, int] = {}
         self._touched: dict[int, int] = {}
         self._first_use: dict[int, tuple[int, int | None]] = {}  # Time, and side if a write.
@@ -51,12 +60,10 @@ class Memory:
         return Held(value, self._time)
 
     def recall(self, held: Held) -> Any:
-        if isinstance(held.value, Word):
-            used = (clbit for bit in held.value.bits for clbit in clbits_of(bit))
-            if any(self._written.get(clbit, 0) > held.time for clbit in used):
-                raise InputError(
-                    "a stored value is read after the bit it came from was overwritten"
-                )
+        if held.time < self._last_write and any(
+            self._written.get(clbit, 0) > held.time for clbit in _sources(held.value)
+        ):
+            raise InputError("a stored value is read after the bit it came from was overwritten")
         return held.value
 
     def read(self, clbits: Sequence[int]) -> Word:
@@ -64,13 +71,13 @@ class Memory:
         self.builder.spend(len(clbits))
         return Word(tuple(map(self._bit, clbits)))
 
-    def holds(self, clbit: int) -> bool:
-        """Whether the clbit was assigned a value that the program would not leave in it."""
-        return clbit in self._held
+    def computed_clbits(self) -> list[int]:
+        """The circuit's own clbits that were assigned a value which no measurement left there."""
+        return sorted(clbit for clbit in self._held if clbit >= 0)
 
     def measure(self, qubit: int, clbit: int) -> None:
         self._release(clbit)
-        self._written[clbit] = self._touch(clbit, self.side)
+        self._written[clbit] = self._last_write = self._touch(clbit, self.side)
         self.builder.measure(qubit, clbit)
 
     def assign(self, clbits: Sequence[int], value: Any, finished: range = range(0)) -> None:
@@ -95,25 +102,33 @@ class Memory:
     def select(self, arms: Sequence[Arm], default: Body = lambda: None) -> None:
         """Run the body of the first test that holds."""
         arms = [arm for arm in arms if arm[0] is not False]
-        test = arms[0][0] if arms else True
+        test = simplified(arms[0][0]) if arms else True
+        if test is False:
+            self.select(arms[1:], default)
+            return
         if not isinstance(test, Decision):
             (arms[0][1] if arms else default)()
             return
-        pattern, body, rest = test.pattern, arms[0][1], arms[1:]
+        condition, body, rest = test.condition, arms[0][1], arms[1:]
+        arms = [(test, body), *rest]
         if len(arms) > _LONGEST_CHAIN:
-            pattern = {min(pattern): True}
-            then, otherwise = _given(arms, pattern), _given(arms, opposite(pattern))
+            if isinstance(condition, dict):
+                condition = {min(condition): True}
+            then, otherwise = _given(arms, condition, True), _given(arms, condition, False)
         else:
-            then = [(test.then, body), *_given(rest, pattern)]
-            otherwise = [(test.otherwise, body), *_given(rest, opposite(pattern))]
+            then = [(test.then, body), *_given(rest, condition, True)]
+            otherwise = [(test.otherwise, body), *_given(rest, condition, False)]
         self._branches = self._branches + 1 if self.side else 0
         limits.check(self._branches, limits.INNER_BRANCHES, "equality tests inside one condition")
-        clbits = sorted(pattern)
+        clbits = sorted(condition)
         for clbit in clbits:
             self._touch(clbit, None)
-        value = sum(pattern[clbit] << place for place, clbit in enumerate(clbits))
+        if isinstance(condition, dict):
+            value = sum(condition[clbit] << place for place, clbit in enumerate(clbits))
+        elif not (value := int(test.then is not False)):  # The body goes first, not in an `else`.
+            then, otherwise = otherwise, then
         sides = (partial(self._run_side, side, default) for side in (then, otherwise))
-        self.builder.branch(clbits, value, *sides)
+        self.builder.branch(clbits, value, *sides, parity=isinstance(condition, frozenset))
 
     def _run_side(self, arms: Sequence[Arm], default: Body) -> None:
         self._time += 1
@@ -146,9 +161,19 @@ class Memory:
         self.builder.aliases[source] = target
         if target < 0:
             self._first_use.setdefault(target, (since, side))
-        self._written[source] = self._written[target] = self._touch(target, side)
+        self._written[source] = self._written[target] = self._last_write = self._touch(target, side)
         return True
 
 
-def _given(arms: Sequence[Arm], known: dict[int, bool]) -> list[Arm]:
-    return [(given(test, known), body) for test, body in arms]
+def _sources(value: Any) -> Iterator[int]:
+    """The clbits behind a value, or behind the items of an array."""
+    if isinstance(value, list):
+        for item in value:
+            yield from _sources(item)
+    for bit in getattr(value, "bits", ()):
+        if isinstance(bit, Decision):
+            yield from clbits_of(bit)
+
+
+def _given(arms: Sequence[Arm], condition: Condition, holds: bool) -> list[Arm]:
+    return [(given(test, condition, holds), body) for test, body in arms]

@@ -54,33 +54,45 @@ def angle_of(value: Any, loop_values: Mapping[Any, float]) -> Angle:
     return angle
 
 
-def classical_value(node: Any, read: Callable[[Any], Word], depth: int = 0) -> Word:
+def classical_value(node: Any, read: Callable[[Any], Word]) -> Word:
     """`read` gives the value of a variable, clbit or register."""
-    limits.check_nesting(depth, "a condition is")
-    inner = partial(classical_value, read=read, depth=depth + 1)
+    nodes, pending = [], [node]
+    while pending:  # No recursion: the parity of many bits is as deep as it is long.
+        nodes.append(pending.pop())
+        pending += _operands(nodes[-1])
+        limits.check(len(nodes), limits.STATEMENTS, "terms in one condition")
+    stack: list[Word] = []
+    for part in reversed(nodes):
+        first = len(stack) - len(_operands(part))
+        stack[first:] = [_operation(part, stack[first:], read)]
+    return stack[0]
+
+
+def _operands(node: Any) -> list[Any]:
+    if isinstance(node, expr.Binary):
+        return [node.left, node.right]
+    if isinstance(node, expr.Index):
+        return [node.target, node.index]
+    return [node.operand] if isinstance(node, expr.Cast | expr.Unary) else []
+
+
+def _operation(node: Any, operands: list[Word], read: Callable[[Any], Word]) -> Word:
     if node.type.kind not in (types.Bool, types.Uint):
         raise InputError(f"a classical value of type {node.type} is not supported")
     width = getattr(node.type, "width", 1)
     if isinstance(node, expr.Binary):
-        chain = []  # Long conditions lean to the left, and need no recursion there.
-        while isinstance(node, expr.Binary):
-            chain.append(node)
-            node = node.left
-        value = inner(node)
-        for link in reversed(chain):
-            value = combined(_SYMBOLS.get(link.op.name, link.op.name), value, inner(link.right))
-        return value
+        return combined(_SYMBOLS.get(node.op.name, node.op.name), *operands)
     if isinstance(node, expr.Var):
         return read(node if node.standalone else node.var)
     if isinstance(node, expr.Value):
         return Word.of(int(node.value), width)
     if isinstance(node, expr.Cast):
-        value = inner(node.operand)
+        value = operands[0]
         return Word((truth(value),)) if node.type.kind is types.Bool else Word.of(value, width)
     if isinstance(node, expr.Unary) and node.op.name in ("BIT_NOT", "LOGIC_NOT"):
-        return Word(tuple(map(negation, inner(node.operand).bits)))
+        return Word(tuple(map(negation, operands[0].bits)))
     if isinstance(node, expr.Index):
-        bits, place = inner(node.target).bits, inner(node.index).number()
+        bits, place = operands[0].bits, operands[1].number()
         if place is not None and place < len(bits):
             return Word((bits[place],))
     raise InputError(f"this classical expression is not supported: {node}")
@@ -102,7 +114,8 @@ def _replayed(value: Any) -> Any:
             stack.append(argument if name == "conj" else apply(name, argument))
         else:
             raise InputError(f"'{name}' is not supported in a parameter expression")
-    return stack[-1]
+    # Where all parameters cancel, the program can be empty.
+    return stack[-1] if stack else as_angle(value.bind_all(dict.fromkeys(value.parameters, 1.0)))
 
 
 def _compare(angle: Angle, value: Any) -> None:

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from ionweave.errors import InputError
 from ionweave.frontend.builder import Builder
 from ionweave.frontend.files import decoded, file_bytes
 from ionweave.frontend.qasm import read_qasm
+from ionweave.frontend.qasm.u_phase import CHOICES
 from ionweave.ir.circuit import Circuit
 
 _TEXT = "<text>"
@@ -20,39 +22,67 @@ _LONGEST_PATH = 4096
 _CIRCUIT_CLASSES = {"qiskit": "QuantumCircuit", "pytket": "Circuit", "cirq": "AbstractCircuit"}
 
 
-def read_circuit(source: Any, *, keep_barriers: bool = False) -> Circuit:
+def read_circuit(
+    source: Any, *, keep_barriers: bool = False, includes: bool = True, u_phase: str = "auto"
+) -> Circuit:
     """Lower a path, OpenQASM text, or a Qiskit, pytket or Cirq circuit.
+
+    Args:
+        includes: whether OpenQASM's `include` may open files. The standard ones need none.
+        u_phase: the global phase of OpenQASM 3's `U`: "spec", "qiskit" (also Braket's), or "auto"
+            to tell it from the file.
 
     Raises:
         InputError: naming the file, line and cause.
     """
+    qasm = _qasm_reader(keep_barriers, includes, u_phase)
     if isinstance(source, bytes | bytearray):
-        return read_bytes(bytes(source), _TEXT, keep_barriers=keep_barriers)
+        return _built(lambda: qasm(decoded(bytes(source)), _TEXT, None), _TEXT)
     if isinstance(source, str) and _is_text(source):
-        return _built(lambda builder: read_qasm(source, _TEXT, None, builder), _TEXT, keep_barriers)
+        return _built(lambda: qasm(source, _TEXT, None), _TEXT)
     if isinstance(source, str | os.PathLike):
         path = Path(os.fsdecode(source))
-
-        def read_file(builder: Builder) -> None:
-            read_qasm(decoded(file_bytes(path)), str(path), path, builder)
-
-        return _built(read_file, str(path), keep_barriers, path.stem)
+        return _built(
+            lambda: qasm(decoded(file_bytes(path)), str(path), path), str(path), path.stem
+        )
     for sdk, name in _CIRCUIT_CLASSES.items():
         if isinstance(source, getattr(sys.modules.get(sdk), name, ())):
-            read = getattr(import_module(f"ionweave.frontend.from_{sdk}"), f"read_{sdk}")
             title = getattr(source, "name", None) or "circuit"
-            return _built(lambda builder: read(source, builder), None, keep_barriers, title)  # noqa: B023
+            return _built(partial(_read_sdk, sdk, source, keep_barriers), None, title)
     raise InputError(
         f"cannot read a {type(source).__name__}: give a path, OpenQASM text, or a Qiskit, pytket "
         "or Cirq circuit"
     )
 
 
-def read_bytes(data: bytes, name: str, *, keep_barriers: bool = False) -> Circuit:
+def read_bytes(
+    data: bytes,
+    name: str,
+    *,
+    keep_barriers: bool = False,
+    includes: bool = True,
+    u_phase: str = "auto",
+) -> Circuit:
     """Lower OpenQASM that has no file, such as standard input. Errors call it `name`."""
-    return _built(
-        lambda builder: read_qasm(decoded(data), name, None, builder), name, keep_barriers
-    )
+    qasm = _qasm_reader(keep_barriers, includes, u_phase)
+    return _built(lambda: qasm(decoded(data), name, None), name)
+
+
+def _qasm_reader(
+    keep_barriers: bool, includes: bool, u_phase: str
+) -> Callable[[str, str, Path | None], Builder]:
+    if u_phase not in CHOICES:
+        raise InputError(f"u_phase must be one of {', '.join(CHOICES)}, not {u_phase!r}")
+    if includes not in (True, False):
+        raise InputError(f"includes must be True or False, not {includes!r}")
+    new_builder = partial(Builder, keep_barriers)
+    return partial(read_qasm, new_builder=new_builder, includes=includes, u_phase=u_phase)
+
+
+def _read_sdk(sdk: str, source: Any, keep_barriers: bool) -> Builder:
+    builder = Builder(keep_barriers)
+    getattr(import_module(f"ionweave.frontend.from_{sdk}"), f"read_{sdk}")(source, builder)
+    return builder
 
 
 def _is_text(source: str) -> bool:
@@ -61,12 +91,9 @@ def _is_text(source: str) -> bool:
     return not source.strip() or ";" in source or "\n" in source or source.startswith("OPENQASM ")
 
 
-def _built(
-    read: Callable[[Builder], None], file: str | None, keep_barriers: bool, name: str = "circuit"
-) -> Circuit:
-    builder = Builder(keep_barriers)
+def _built(read: Callable[[], Builder], file: str | None, name: str = "circuit") -> Circuit:
     try:
-        read(builder)
+        builder = read()
     except InputError as error:
         raise InputError(error.cause, error.file or file, error.line) from None
     except RecursionError:  # Several kinds of nesting, each within its limit, can add up.

@@ -24,6 +24,8 @@ PHASE = 255
 
 @dataclass(frozen=True, eq=False)
 class Standard:
+    """A named gate, whose `recipe` makes its rows from so many angles and qubits."""
+
     name: str
     angles: int
     qubits: int
@@ -37,6 +39,7 @@ class Standard:
 
 
 def phase(angle: Any) -> Row:
+    """The global phase e^(i·angle), which a control makes visible."""
     return (PHASE, NO_AXIS, NO_AXIS, -1, -1, 0, 0, angle)
 
 

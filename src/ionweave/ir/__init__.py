@@ -1,1 +1,1 @@
-"""The immutable types that the stages hand on."""
+"""The types that the stages hand on. No stage changes a gate list that it was given."""

@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from ionweave.ir.expression import Expression
 from ionweave.ir.gates import Gates
+from ionweave.ir.library import Span
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,9 +28,11 @@ class Barrier:
 class Branch:
     """Run `then` if the clbits, lowest bit first, spell `value`, and `otherwise` if not.
 
-    Both gate lists use the circuit's own qubit numbers, fence table and expressions. `qubits`
-    holds every qubit that they touch and `touched_clbits` every clbit that the condition or the
-    lists read or write, nested branches included.
+    With `parity`, it is the XOR of the clbits that has to be `value`, 0 or 1.
+
+    Both gate lists use the circuit's own qubit numbers, non-unitary op table and expressions.
+    `qubits` holds every qubit that they touch and `touched_clbits` every clbit that the condition
+    or the lists read or write, nested branches included.
     """
 
     clbits: tuple[int, ...]
@@ -38,19 +41,20 @@ class Branch:
     otherwise: Gates
     qubits: tuple[int, ...]
     touched_clbits: tuple[int, ...]
+    parity: bool = False
 
 
-Fence: TypeAlias = Measure | Reset | Barrier | Branch
+NonUnitaryOp: TypeAlias = Measure | Reset | Barrier | Branch
 
 
-def fence_qubits(fence: Fence) -> tuple[int, ...]:
-    return (fence.qubit,) if isinstance(fence, Measure | Reset) else fence.qubits
+def qubits_of(non_unitary: NonUnitaryOp) -> tuple[int, ...]:
+    return (non_unitary.qubit,) if isinstance(non_unitary, Measure | Reset) else non_unitary.qubits
 
 
-def fence_clbits(fence: Fence) -> tuple[int, ...]:
-    if isinstance(fence, Measure):
-        return (fence.clbit,)
-    return fence.touched_clbits if isinstance(fence, Branch) else ()
+def clbits_of(non_unitary: NonUnitaryOp) -> tuple[int, ...]:
+    if isinstance(non_unitary, Measure):
+        return (non_unitary.clbit,)
+    return non_unitary.touched_clbits if isinstance(non_unitary, Branch) else ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,14 +67,15 @@ class Register:
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
-    """Each entry of `fences` is used by exactly one FENCE gate, in `gates` or in a branch."""
+    """Each entry of `non_unitaries` is used exactly once, in `gates` or in a branch."""
 
     qubits: int
     clbits: int
     gates: Gates
-    fences: tuple[Fence, ...] = ()
+    non_unitaries: tuple[NonUnitaryOp, ...] = ()
     parameters: tuple[str, ...] = ()
     expressions: tuple[Expression, ...] = ()
     quantum_registers: tuple[Register, ...] = ()
     classical_registers: tuple[Register, ...] = ()
     name: str = "circuit"
+    library: tuple[Span, ...] = ()

@@ -1,12 +1,13 @@
 """The compiled program as plain data. docs/file-format.md gives the meaning of each part."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.ir.arrays import Floats
 from ionweave.ir.circuit import Barrier, Measure, Register, Reset
 from ionweave.ir.expression import Expression
 
@@ -38,7 +39,7 @@ class MQ:
     """
 
     pairs: NDArray[np.int32]
-    thetas: NDArray[np.float64]
+    thetas: Floats
     symbolic: tuple[tuple[int, int, int], ...] = ()
 
     def __eq__(self, other: object) -> bool:
@@ -52,10 +53,13 @@ class MQ:
 
 @dataclass(frozen=True, slots=True)
 class If:
+    """Tests whether the clbits, lowest bit first, spell `value`; with `parity`, XOR to it."""
+
     clbits: tuple[int, ...]
     value: int
     then: tuple["Op", ...]
     otherwise: tuple["Op", ...] = ()
+    parity: bool = False
 
 
 Op: TypeAlias = U | SymbolicRz | MQ | Measure | Reset | Barrier | If
@@ -72,7 +76,11 @@ class Parity:
 @dataclass(frozen=True)
 class NativeProgram:
     """`prepare` has a rule for each qubit and `readout` a (clbit, rule) for each final
-    measurement; both are empty in unitary mode. Ancillas are numbered after the qubits."""
+    measurement; both are empty in unitary mode. Ancillas are numbered after the qubits.
+
+    With `inputs` "zero" the program serves the all-zero input alone. With a `permutation`, the
+    state of the source's qubit q ends on qubit `permutation[q]`.
+    """
 
     mode: Mode
     qubits: int
@@ -86,6 +94,8 @@ class NativeProgram:
     quantum_registers: tuple[Register, ...] = ()
     classical_registers: tuple[Register, ...] = ()
     name: str = "circuit"
+    inputs: Literal["any", "zero"] = field(default="any", kw_only=True)
+    permutation: tuple[int, ...] | None = field(default=None, kw_only=True)
 
 
 def walk(ops: Sequence[Op]) -> Iterator[Op]:

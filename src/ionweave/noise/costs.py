@@ -7,11 +7,15 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from ionweave.ir.arrays import Floats
 from ionweave.ir.circuit import Branch, Circuit
 from ionweave.ir.gates import ANGLE_NOISE, CONTROLLED, QUARTER_TURN, Gates, is_pair, joined
-from ionweave.ir.program import MQ, NativeProgram, Op, walk
-from ionweave.noise.drive import Drive, Floats, drive
+from ionweave.ir.program import MQ, NativeProgram, Op, Parity, walk
+from ionweave.noise.drive import Drive, drive
 from ionweave.noise.model import NoiseModel
+from ionweave.noise.pulses import estimate_pulses
+from ionweave.noise.usage import count_measurements, count_pulses
+from ionweave.target import Target
 
 Objective: TypeAlias = Literal["balanced", "gates", "error", "power"]
 
@@ -60,11 +64,12 @@ class Prices(NamedTuple):
 
 
 def prices(objective: Objective, noise: NoiseModel, width: int) -> Prices:
+    """Each qubit of a gate takes about one pulse, so its error is part of the qubit's price."""
     if objective in ("gates", "power") or not noise.p_depol + noise.p_dephase:
         return Prices(qubit=0.0, norm=1.0, gate=0.0)
     if noise.dephasing == "register":
-        return Prices(qubit=0.0, norm=2 * noise.p_depol, gate=noise.p_dephase * width)
-    return Prices(qubit=noise.p_dephase, norm=2 * noise.p_depol, gate=0.0)
+        return Prices(noise.p_one_qubit, norm=2 * noise.p_depol, gate=noise.p_dephase * width)
+    return Prices(noise.p_dephase + noise.p_one_qubit, norm=2 * noise.p_depol, gate=0.0)
 
 
 def folded(thetas: Floats) -> Floats:
@@ -79,6 +84,7 @@ def entangling_phases(pairs: Gates) -> Floats:
 
 
 def drive_cost(load: Drive, width: int, noise: NoiseModel) -> Cost:
+    """The loss is −Σ ln(1 − p), over the dephasing and depolarization of each qubit of a gate."""
     gates = len(load.norms)
     dephased = gates * width if noise.dephasing == "register" else len(load.qubits)
     depolarized = noise.depolarization(load.norms[load.gates] * load.shares)
@@ -86,12 +92,27 @@ def drive_cost(load: Drive, width: int, noise: NoiseModel) -> Cost:
     return Cost(gates, float(load.norms.sum()), abs(float(loss)))
 
 
+def pulse_cost(gates: Gates, width: int, noise: NoiseModel) -> Cost:
+    """The loss of the one-qubit pulses, as far as it can be told before they are made native."""
+    if not noise.p_one_qubit:
+        return Cost()
+    return Cost(loss=-estimate_pulses(gates, width) * math.log1p(-noise.p_one_qubit))
+
+
+def readout_cost(readout: Sequence[Parity], noise: NoiseModel) -> Cost:
+    """A shot is right if every outcome in any of the XORs is, an ancilla's included."""
+    if not noise.p_readout:
+        return Cost()
+    read = {qubit for rule in readout for qubit in rule.xor}
+    return Cost(loss=-len(read) * math.log1p(-noise.p_readout))
+
+
 def schedule_cost(scheduled: Gates, width: int, noise: NoiseModel) -> Cost:
-    """For a list as `synthesis.layering` leaves it: each group is one multiqubit gate."""
+    """For a list as `schedule.asap` leaves it: each group is one multiqubit gate."""
     pairs = scheduled[is_pair(scheduled)]
     gates = np.cumsum(np.diff(pairs["group"], prepend=pairs["group"][:1]) != 0)
     load = drive(gates, pairs["qubit0"], pairs["qubit1"], entangling_phases(pairs))
-    return drive_cost(load, width, noise)
+    return drive_cost(load, width, noise) + pulse_cost(scheduled, width, noise)
 
 
 def serial_cost(gates: Gates, width: int, noise: NoiseModel) -> Cost:
@@ -99,11 +120,15 @@ def serial_cost(gates: Gates, width: int, noise: NoiseModel) -> Cost:
     phases = np.abs(entangling_phases(gates[is_pair(gates)]))
     norms = phases[phases > ANGLE_NOISE / 2] / FULL_PHASE
     owners = np.repeat(np.arange(len(norms)), 2)
-    return drive_cost(Drive(norms, owners, owners, np.full(len(owners), 0.5)), width, noise)
+    load = Drive(norms, owners, owners, np.full(len(owners), 0.5))
+    return drive_cost(load, width, noise) + pulse_cost(gates, width, noise)
 
 
 def input_cost(circuit: Circuit, noise: NoiseModel) -> Cost:
-    branches = [fence for fence in circuit.fences if isinstance(fence, Branch)]
+    """The `serial_cost` of the circuit's gates, with both sides of every branch."""
+    branches = [
+        non_unitary for non_unitary in circuit.non_unitaries if isinstance(non_unitary, Branch)
+    ]
     sides = [side for branch in branches for side in (branch.then, branch.otherwise)]
     return serial_cost(joined([circuit.gates, *sides]), circuit.qubits, noise)
 
@@ -117,8 +142,13 @@ def ops_drive(ops: Sequence[Op]) -> Drive:
     return drive(numbers, pairs[:, 0], pairs[:, 1], thetas)
 
 
-def program_cost(program: NativeProgram, noise: NoiseModel) -> Cost:
-    return drive_cost(ops_drive(program.ops), program.qubits + program.ancillas, noise)
+def program_cost(program: NativeProgram, noise: NoiseModel, target: Target | None = None) -> Cost:
+    """The exact cost, with the pulses counted in the target's native gates."""
+    cost = drive_cost(ops_drive(program.ops), program.qubits + program.ancillas, noise)
+    pulses = count_pulses(program, target or Target()) if noise.p_one_qubit else 0
+    reads = count_measurements(program) if noise.p_readout else 0
+    loss = -pulses * math.log1p(-noise.p_one_qubit) - reads * math.log1p(-noise.p_readout)
+    return cost + Cost(loss=loss)
 
 
 def _worst_case(gate: MQ) -> MQ:

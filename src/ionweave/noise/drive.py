@@ -4,12 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ionweave.ir.arrays import Floats, Ints
 from ionweave.kernels import kernel
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
 
 _BATCH_ENTRIES = 1 << 21
 

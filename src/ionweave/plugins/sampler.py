@@ -1,7 +1,8 @@
 """A Qiskit sampler that compiles before it runs, and decodes afterwards."""
 
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,11 @@ from qiskit.primitives import (
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 
 from ionweave.errors import InputError
-from ionweave.export.readout import Readout, packed, unpacked
-from ionweave.ir.circuit import Branch, Circuit, Measure
+from ionweave.export.readout import packed
+from ionweave.ir.circuit import Measure
+from ionweave.plugins.memory import Memory, circuit_key
+from ionweave.plugins.pubs import coerced, named_values
+from ionweave.plugins.runner import Runner, decoded_bits
 from ionweave.plugins.settings import Settings
 from ionweave.program import Program
 
@@ -32,62 +36,33 @@ class Sampler(BaseSamplerV2):
 
     Args:
         sampler: the sampler that runs the compiled circuits.
-        pass_manager: fits each circuit of `u` gates and `MultiqubitGate`s to that sampler's
-            backend. Without one, the sampler gets `u` and `rzz` gates.
-        options: keywords of `ionweave.compile`, other than `mode`.
+        pass_manager: fits each circuit of `Program.to_qiskit` to that sampler's backend. Without
+            one, the sampler gets Qiskit's standard gates, or a vendor's if its backend has them.
+        options: keywords of `ionweave.compile`, other than `mode`. `inputs` is `"zero"` unless it
+            is given, as a sampler starts every qubit in 0.
     """
 
-    def __init__(self, sampler: BaseSamplerV2, *, pass_manager: Any = None, **options: Any) -> None:
-        if not isinstance(sampler, BaseSamplerV2):
-            raise InputError(f"expected a Qiskit Sampler V2 to run on, not {sampler!r}")
-        self._sampler, self._pass_manager = sampler, pass_manager
-        self._settings = Settings.of(options, mode="sampling")
-        self._programs: dict[Hashable, Program] = {}
+    def __init__(self, sampler: BaseSamplerV2, pass_manager: Any = None, **options: Any) -> None:
+        self._runner = Runner(sampler, pass_manager)
+        self._settings = Settings.of({"inputs": "zero"} | options, mode="sampling")
+        self._programs: Memory[Program] = Memory(_REMEMBERED_PROGRAMS)
 
     def run(self, pubs: Iterable[Any], *, shots: int | None = None) -> BasePrimitiveJob:
         """As `BaseSamplerV2.run`. All the pubs go to the inner sampler as one job."""
         requests, runs = [], []
-        for pub in [SamplerPub.coerce(pub, shots) for pub in pubs]:
+        for pub in coerced(SamplerPub, pubs, shots):
             program = self._compiled(pub.circuit)
-            values = pub.parameter_values.as_array(pub.circuit.parameters)
-            names = [parameter.name for parameter in pub.circuit.parameters]
-            for place in np.ndindex(pub.shape):
-                given = dict(zip(names, values[place].tolist(), strict=True))
-                bound = program.bind({name: given[name] for name in program.parameters})
-                runs.append((self._fitted(bound), None, pub.shots))
-            requests.append(_Request(program, pub.shape, dict(pub.circuit.metadata)))
-        return _Job(self._sampler.run(runs, shots=shots), requests, [run[0] for run in runs])
+            for values in named_values(pub):
+                runs.append((self._runner.circuit(program, values), None, pub.shots))
+            requests.append(_Request(program, pub.shape, pub.shots, dict(pub.circuit.metadata)))
+        inner = self._runner.sampler.run(runs, shots=shots)
+        return _Job(inner, requests, [run[0] for run in runs])
 
     def _compiled(self, circuit: QuantumCircuit) -> Program:
-        """Remembered by content: users edit circuits in place, and Qiskit's == is approximate."""
         lowered = self._settings.lower(circuit)
-        if not any(isinstance(fence, Measure) for fence in lowered.fences):
+        if not any(isinstance(non_unitary, Measure) for non_unitary in lowered.non_unitaries):
             raise InputError(f"the circuit {circuit.name!r} has no measurement to sample")
-        key = _content(replace(lowered, name="", quantum_registers=()))
-        is_known = key in self._programs
-        program = self._programs.pop(key) if is_known else self._settings.compile(lowered)
-        self._programs[key] = program  # The dict's order is that of last use.
-        if len(self._programs) > _REMEMBERED_PROGRAMS:
-            del self._programs[next(iter(self._programs))]
-        return program
-
-    def _fitted(self, program: Program) -> QuantumCircuit:
-        if self._pass_manager is None:
-            return program.to_qiskit(flatten=True)
-        return self._pass_manager.run(program.to_qiskit())
-
-
-def _content(part: Circuit | Branch) -> Hashable:
-    """Equal exactly if the two are the same gate for gate."""
-
-    def of(value: Any) -> Hashable:
-        if isinstance(value, np.ndarray):
-            return value.tobytes()
-        if isinstance(value, tuple):
-            return tuple(map(of, value))
-        return _content(value) if isinstance(value, Branch) else value
-
-    return tuple(of(getattr(part, field.name)) for field in fields(part))
+        return self._programs.get(circuit_key(lowered), partial(self._settings.compile, lowered))
 
 
 @dataclass(frozen=True)
@@ -96,6 +71,7 @@ class _Request:
 
     program: Program
     shape: tuple[int, ...]
+    shots: int | None
     metadata: dict[str, Any]
 
 
@@ -137,16 +113,12 @@ class _Job(BasePrimitiveJob):
 
 
 def _decoded(request: _Request, runs: Sequence[tuple[QuantumCircuit, Any]]) -> SamplerPubResult:
-    measured = np.stack(
-        [
-            np.concatenate([unpacked(result.data[r.name]) for r in circuit.cregs], axis=-1)
-            for circuit, result in runs
-        ]
-    )
-    bits = Readout.of(request.program).decode_bits(measured)
+    bits = np.zeros((0, request.shots or 0, request.program.clbits), np.uint8)
+    if runs:  # A sweep may have no points.
+        bits = np.stack([decoded_bits(request.program, *run) for run in runs])
     bits = bits.reshape(request.shape + bits.shape[1:])
     data = {r.name: packed(bits[..., list(r.bits)]) for r in request.program.classical_registers}
-    metadata = runs[0][1].metadata | {
+    metadata = (runs[0][1].metadata if runs else {}) | {
         "circuit_metadata": request.metadata,
         "ionweave": request.program,
     }

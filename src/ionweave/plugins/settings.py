@@ -1,15 +1,18 @@
 """The keywords of `ionweave.compile`, checked once and used for many circuits."""
 
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ionweave.api import checked_noise, compile_lowered
+from ionweave.api import checked_noise
 from ionweave.errors import InputError
 from ionweave.frontend import read_circuit
 from ionweave.ir.circuit import Circuit
-from ionweave.ir.options import Options
 from ionweave.noise.model import NoiseModel
+from ionweave.options import Options
 from ionweave.program import Program
+
+if TYPE_CHECKING:
+    from ionweave.pipeline.compiler import Compiled
 
 
 @dataclass(frozen=True)
@@ -28,10 +31,20 @@ class Settings:
                 raise InputError(f"there is no option named {name!r}")
             if value != fixed.get(name, value):
                 raise InputError(f"{name} must be {fixed[name]!r} here, not {value!r}")
-        return cls(Options(**chosen), checked_noise(noise), keep_barriers)
+        options = Options(**chosen)
+        return cls(options, checked_noise(noise, options.target), keep_barriers)
 
     def lower(self, circuit: Any) -> Circuit:
         return read_circuit(circuit, keep_barriers=self.keep_barriers)
 
     def compile(self, circuit: Circuit) -> Program:
-        return compile_lowered(circuit, self.options, self.noise)
+        return self.program(self.search(circuit))
+
+    def search(self, circuit: Circuit) -> "Compiled":
+        from ionweave.pipeline.compiler import compile_circuit
+
+        return compile_circuit(circuit, self.options, self.noise)
+
+    def program(self, compiled: "Compiled") -> Program:
+        parts, target = vars(compiled.program), self.options.machine
+        return Program(**parts, noise=self.noise, target=target, report=compiled.report)

@@ -32,7 +32,8 @@ class OptimizationStage(PassManagerStagePlugin):
         config = pass_manager_config
         if coupling := config.coupling_map:
             size = coupling.size()
-            if len(set(coupling.get_edges())) < size * (size - 1):
+            # A pair may be listed one way only. The translation then turns its gates round.
+            if len(set(map(frozenset, coupling.get_edges()))) < size * (size - 1) // 2:
                 raise TranspilerError(
                     "ionweave couples any two qubits, which would undo this target's routing: "
                     'use init_method="ionweave" instead'
@@ -40,7 +41,10 @@ class OptimizationStage(PassManagerStagePlugin):
         stage = _compile_stage(config, optimization_level)
         if config.basis_gates or config.target:
             stage += common.generate_translation_passmanager(
-                config.target, config.basis_gates, qubits_initially_zero=False
+                config.target,
+                config.basis_gates,
+                coupling_map=coupling,
+                qubits_initially_zero=False,
             )
         return stage
 

@@ -10,7 +10,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+
+from ionweave.ir.arrays import Floats
 
 BATCHES = 32
 CONFIDENCE = 0.95
@@ -25,7 +26,7 @@ class Interval(NamedTuple):
     high: float
 
 
-def distance(tables: Iterable[NDArray[np.float64]], samples: int) -> Interval:
+def distance(tables: Iterable[Floats], samples: int) -> Interval:
     """Each table has a row for each batch: the sums of its samples' shifts for some outcomes."""
     held_out, naive = np.zeros(BATCHES), np.zeros(BATCHES)
     for table in tables:
@@ -35,9 +36,9 @@ def distance(tables: Iterable[NDArray[np.float64]], samples: int) -> Interval:
             held_out[batch] += (chosen[batch % 2] * row).sum() / 2
             naive[batch] += (gainers * row).sum() / 2
     # An effect so rare that no sample has it leaves no spread between the batches.
-    unseen = -math.log(_TAIL)
+    unobservable = -math.log(_TAIL)
     margin = _STUDENT_T * math.sqrt(BATCHES)
     # The halves choose each other's sets, which at most doubles the variance of their sum.
-    low = held_out.sum() - margin * math.sqrt(2) * held_out.std(ddof=1) - unseen
-    high = naive.sum() + margin * naive.std(ddof=1) + unseen
+    low = held_out.sum() - margin * math.sqrt(2) * held_out.std(ddof=1) - unobservable
+    high = naive.sum() + margin * naive.std(ddof=1) + unobservable
     return Interval(*np.clip(np.array([held_out.sum(), low, high]) / samples, 0, 1).tolist())

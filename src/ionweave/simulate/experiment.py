@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ionweave.algebra import gf2
 from ionweave.errors import InputError
 from ionweave.export.one_qubit import PAULI_X
 from ionweave.export.operands import op_qubits
 from ionweave.export.prepare import starting_ones
+from ionweave.ir.arrays import Ints
 from ionweave.ir.circuit import Barrier, Measure, Reset
 from ionweave.ir.program import If, NativeProgram, Op, U, walk
 
@@ -20,7 +20,8 @@ class Experiment:
     """An outcome is the clbits that `recorded` masks and the `parities` of the final state's bits.
 
     The parities are independent, and determine the clbits of the readout one to one. `qubits`
-    holds those that the ops or the readout touch: no others are simulated.
+    holds those that the ops or the readout touch: no others are simulated. The first `prepared`
+    ops set the input.
     """
 
     ops: tuple[Op, ...]
@@ -29,6 +30,7 @@ class Experiment:
     recorded: int
     measured: tuple[int, ...]
     parities: gf2.Bits
+    prepared: int
 
     @classmethod
     def of(cls, program: NativeProgram, initial_state: int | str) -> "Experiment":
@@ -36,7 +38,7 @@ class Experiment:
         if program.expressions:
             raise InputError("simulation needs numbers: bind the parameters first", program.name)
         rules = {clbit: rule.xor for clbit, rule in program.readout}
-        body = _without_final_measurements(program.ops, rules)
+        body = without_final_measurements(program.ops, rules)
         written = {op.clbit for op in walk(body) if isinstance(op, Measure)}
         if not rules and not written:
             rules = {qubit: (qubit,) for qubit in range(program.qubits)}
@@ -48,8 +50,9 @@ class Experiment:
         ops = (*(U(qubit, PAULI_X) for qubit in starting_ones(program, initial_state)), *body)
         qubits = sorted({*measured, *(qubit for op in ops for qubit in op_qubits(op))})
         recorded = sum(1 << clbit for clbit in written - rules.keys())
+        independent, prepared = parities[: len(pivots)], len(ops) - len(body)
         return cls(
-            ops, tuple(qubits), program.clbits, recorded, tuple(measured), parities[: len(pivots)]
+            ops, tuple(qubits), program.clbits, recorded, tuple(measured), independent, prepared
         )
 
     @property
@@ -57,7 +60,7 @@ class Experiment:
         """Whether the state collapses on the way, so that one run shows only one history."""
         return any(isinstance(op, Measure | Reset) for op in walk(self.ops))
 
-    def outcome_numbers(self) -> NDArray[np.int64]:
+    def outcome_numbers(self) -> Ints:
         """For each value of the `measured` qubits, its parities as a number."""
         numbers = np.zeros(1, np.int64)
         for column in (1 << np.arange(len(self.parities))) @ self.parities:
@@ -65,7 +68,7 @@ class Experiment:
         return numbers
 
 
-def _without_final_measurements(
+def without_final_measurements(
     ops: Sequence[Op], rules: dict[int, tuple[int, ...]]
 ) -> tuple[Op, ...]:
     """Moves them into `rules`, where they are simulated exactly instead of being sampled."""

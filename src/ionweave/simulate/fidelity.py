@@ -8,18 +8,23 @@ from typing import Any
 
 from ionweave.errors import InputError
 from ionweave.export.json_writer import json_text
+from ionweave.export.runnable import Axis
 from ionweave.files import PathLike
 from ionweave.ir.program import NativeProgram
 from ionweave.jobs import completed, is_worker, ordered
+from ionweave.native.gates import GATE_SETS
+from ionweave.native.lowered import as_program_ops
+from ionweave.native.translate import translate
 from ionweave.noise.costs import program_cost
 from ionweave.noise.model import NoiseModel
+from ionweave.pipeline.serial import serial_program
 from ionweave.simulate.distance import BATCHES, Interval, distance
 from ionweave.simulate.experiment import Experiment
 from ionweave.simulate.faults import Sites
 from ionweave.simulate.memory import check_memory
 from ionweave.simulate.runs import Runs, probability_shifts
-from ionweave.simulate.serial import serial_program
 from ionweave.simulate.tally import Tally
+from ionweave.target import Target
 
 SAMPLES = 10_000
 
@@ -80,15 +85,23 @@ def estimate_fidelity(
         program = serial_program(read_circuit(circuit))
     model: NoiseModel = noise or getattr(program, "noise", NoiseModel())
     experiment = checked_experiment(program, samples, seed, initial_state, jobs)
-    loss = program_cost(program, model).loss
-    if loss == 0:
-        return Fidelity(1.0, 1.0, 1.0, 1.0)
-
+    target: Target = getattr(program, "target", Target())
+    success = program_cost(program, model, target).success_probability
+    axis: Axis = "z"
+    if target.native_gates != "mq":  # Errors strike the pulses and gates that the machine runs.
+        axis = "x" if GATE_SETS[target.native_gates].couples_x else "z"
+        native = as_program_ops(translate(program, target.native_gates))
+        program = replace(program, ops=tuple(native))
+        experiment = Experiment.of(program, initial_state)
     sites, sizes = Sites.of(program, model), _job_sizes(samples, len(experiment.qubits))
-    setting = {"setting": repr((model, samples, seed, initial_state))}
+    loss = float(sites.hazards.max(initial=0))
+    if loss == 0:
+        return Fidelity(success, 1.0, 1.0, 1.0)
+
+    setting = {"setting": repr((model, samples, seed, initial_state, axis))}
     tally = Tally(resume, "".join(json_text(replace(program, name=""), setting)) if resume else "")
     alone = jobs == 1 and scheduler is None and not is_worker()
-    runs = [Runs(experiment, sites, size, (seed, k), alone) for k, size in enumerate(sizes)]
+    runs = [Runs(experiment, sites, size, (seed, k), alone, axis) for k, size in enumerate(sizes)]
     # Sums in a fixed order have the same rounding however the jobs are shared out.
     for shifts in ordered(completed(probability_shifts, runs[tally.done :], jobs, scheduler)):
         tally.add(shifts)
@@ -99,7 +112,7 @@ def estimate_fidelity(
     # Runs without an error have the ideal distribution, and need no samples.
     faulty, tables = -math.expm1(-loss), (tally.tables[key] for key in sorted(tally.tables))
     value, high, low = (1 - faulty * figure for figure in distance(tables, samples))
-    return Fidelity(1 - faulty, value, low, high)
+    return Fidelity(success, value, low, high)
 
 
 def checked_experiment(

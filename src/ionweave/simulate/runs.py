@@ -12,13 +12,17 @@ from qiskit.circuit import Parameter, QuantumCircuit
 from ionweave.algebra.gf2 import Bits
 from ionweave.errors import IonweaveError
 from ionweave.export.qiskit_circuit import Appender
+from ionweave.export.runnable import Axis
 from ionweave.extras import require
-from ionweave.ir.program import MQ, Op
+from ionweave.ir.arrays import Floats
+from ionweave.ir.circuit import Measure
+from ionweave.ir.program import MQ
+from ionweave.native.gates import Gate, NativeOp
 from ionweave.simulate.experiment import Experiment
-from ionweave.simulate.faults import Sites
+from ionweave.simulate.faults import READOUT, Sites, is_local_place
 
 # For each value of the recorded clbits, a number for each value of the readout's parities.
-Shifts = dict[int, NDArray[np.float64]]
+Shifts = dict[int, Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,7 @@ class Runs:
     count: int
     seed: tuple[int, ...]
     use_all_cores: bool
+    axis: Axis = "z"
 
 
 def probability_shifts(runs: Runs) -> Shifts:
@@ -41,12 +46,14 @@ def probability_shifts(runs: Runs) -> Shifts:
     experiment, rng = runs.experiment, np.random.default_rng(runs.seed)
     faults = runs.sites.faulty_runs(runs.count, rng)
     appender = _FaultyAppender(
-        QuantumCircuit(max(experiment.qubits) + 1, experiment.clbits), (), flatten=True
+        QuantumCircuit(max(experiment.qubits) + 1, experiment.clbits), (), runs.axis, flatten=True
     )
-    for (gate, qubit), paulis in faults.items():
+    for (place, qubit), paulis in faults.items():
         if qubit in experiment.qubits:
-            appender.struck.setdefault(gate, []).append((qubit, paulis))
-    appender.append(experiment.ops)
+            appender.struck.setdefault(place, []).append((qubit, paulis))
+    Appender(appender.circuit, ()).append(experiment.ops[: experiment.prepared])
+    appender.append(experiment.ops[experiment.prepared :])
+    appender.strike(READOUT)
     if not appender.flags:  # Only idle qubits were struck.
         return {}
 
@@ -91,13 +98,27 @@ class _FaultyAppender(Appender):
     struck: dict[int, list[tuple[int, Bits]]] = field(default_factory=dict)
     flags: dict[Parameter, NDArray[np.integer]] = field(default_factory=dict)
     gate_numbers: Iterator[int] = field(default_factory=itertools.count)
+    local_numbers: Iterator[int] = field(default_factory=lambda: itertools.count(-2, -1))
 
-    def append(self, ops: Sequence[Op]) -> None:
+    def append(self, ops: Sequence[NativeOp]) -> None:
         for op in ops:
-            struck = self.struck.get(next(self.gate_numbers), []) if isinstance(op, MQ) else []
-            for qubit, paulis in struck:
-                # U(θ, 0, λ) is Y for θ = π, Z for λ = π, and X for both.
-                theta, lam = (Parameter(f"e{len(self.flags) + k}") for k in range(2))
-                self.flags[theta], self.flags[lam] = paulis & 1, paulis & 1 ^ paulis >> 1
-                self.circuit.u(theta, 0, lam, qubit)
+            assert not isinstance(op, Gate)
+            gates = []
+            if isinstance(op, MQ) or is_local_place(op):
+                numbers = self.gate_numbers if isinstance(op, MQ) else self.local_numbers
+                gates = self.strike(next(numbers))
             super().append([op])
+            if isinstance(op, Measure):  # The bit is wrong, but the qubit is left as it was.
+                for angles in gates:
+                    self.circuit.u(*angles, op.qubit)
+
+    def strike(self, place: int) -> list[tuple[Parameter, int, Parameter]]:
+        """Adds the errors at this place, and returns their gates' angles."""
+        gates = []
+        for qubit, paulis in self.struck.get(place, []):
+            # U(θ, 0, λ) is Y for θ = π, Z for λ = π, and X for both.
+            theta, lam = (Parameter(f"e{len(self.flags) + k}") for k in range(2))
+            self.flags[theta], self.flags[lam] = paulis & 1, paulis & 1 ^ paulis >> 1
+            gates.append((theta, 0, lam))
+            self.circuit.u(theta, 0, lam, qubit)
+        return gates

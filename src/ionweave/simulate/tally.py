@@ -5,6 +5,7 @@ import time
 import zipfile
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class Tally:
 
     def save(self) -> None:
         if self._path:
-            tables = {hex(record): table for record, table in self.tables.items()}
+            tables: dict[str, Any] = {hex(key): table for key, table in self.tables.items()}
             with atomic_write(self._path, binary=True) as stream:
-                np.savez(stream, allow_pickle=False, done=self.done, **tables)
+                np.savez(stream, done=self.done, **tables)
         self._saved_at = time.monotonic()

@@ -12,11 +12,12 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.ir.arrays import Floats
 from ionweave.ir.gates import CONTROLLED, NO_AXIS, Gates
 from ionweave.kernels import as_int, inline, inner, kernel
-from ionweave.verify.ledger import Ledger, require
+from ionweave.verify.error_budget import ErrorBudget, require
 
-Residuals: TypeAlias = NDArray[np.float64]
+Residuals: TypeAlias = Floats
 Operator: TypeAlias = NDArray[np.complex128]
 
 # e_a·e_b = SIGNS[a, b]·e_(a XOR b). Reversing the order transposes the table.
@@ -202,6 +203,7 @@ def assign_blocks(gates: Gates, upcoming: NDArray[np.int32]) -> bool:
 
 
 def in_block_order(gates: Gates, qubits: int) -> Gates:
+    """The same operation with each block's gates together, and the groups rising."""
     gates = gates.copy()
     upcoming = np.full(qubits, np.iinfo(np.int32).max, dtype=np.int32)
     require(assign_blocks(gates, upcoming), "the blocks of a rewrite are out of order")
@@ -209,18 +211,19 @@ def in_block_order(gates: Gates, qubits: int) -> Gates:
 
 
 class BlockCheck:
-    """Compares two lists without fences, a stretch of whole blocks at a time."""
+    """Compares two lists without non-unitary ops, a stretch of whole blocks at a time."""
 
-    def __init__(self, qubits: int, ledger: Ledger, subject: str) -> None:
+    def __init__(self, qubits: int, budget: ErrorBudget, subject: str) -> None:
         self._residuals = np.zeros((qubits, 4))
         self._residuals[:, 0] = 1
-        self._ledger, self._subject = ledger, subject
+        self._budget, self._subject = budget, subject
 
     def compare(self, before: Gates, after: Gates) -> None:
+        """Carry the residuals through the next stretch, and pay for what does not factor."""
         error = carry_residuals(self._residuals, before, after, np.zeros(16, dtype=np.complex128))
-        self._ledger.pay_noise(error, self._subject)
+        self._budget.pay_noise(error, self._subject)
 
     def finish(self) -> None:
         """Every residual has to be the identity, of either sign."""
         self._residuals[:, 0] = np.abs(self._residuals[:, 0]) - 1
-        self._ledger.pay_noise(np.sqrt((self._residuals**2).sum(axis=1)).sum(), self._subject)
+        self._budget.pay_noise(np.sqrt((self._residuals**2).sum(axis=1)).sum(), self._subject)

@@ -7,12 +7,14 @@ and a Clifford angle, given or merged, joins the frame.
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ionweave.errors import ProofError
 from ionweave.ir.gates import ANGLE_NOISE, CONTROLLED, QUARTER_TURN, Gates
 from ionweave.kernels import as_int, inline, inner, kernel
+from ionweave.verify.error_budget import NOISE_BUDGET, ErrorBudget
 from ionweave.verify.frame import (
     Words,
     append_clifford,
@@ -22,7 +24,6 @@ from ionweave.verify.frame import (
     split_angle,
     z_row,
 )
-from ionweave.verify.ledger import NOISE_BUDGET, Ledger
 from ionweave.verify.pending import (
     Pending,
     bucket_of,
@@ -33,30 +34,40 @@ from ionweave.verify.pending import (
     remove,
 )
 
-# (fine, coarse). An angle within `fine` of a Clifford is snapped to it. One within `coarse` is too,
-# but leaves a crumb that the next rotation on its Pauli picks up, as the two lists may have summed
-# their crumbs differently. Every snap is paid for, so any pair is sound; the later ones are tried
-# if an angle sat on an edge, or if the snaps were so many that they cost a good part of the budget.
+
+class Snap(NamedTuple):
+    """An angle within `fine` of a Clifford is snapped to it.
+
+    One within `coarse` is too, but leaves a residual that the next rotation on its Pauli picks up,
+    as the two lists may have summed their residuals differently.
+    """
+
+    fine: float
+    coarse: float
+
+
+# Every snap is paid for, so any of these is sound. The later ones are tried if an angle sat on an
+# edge, or if the snaps were so many that they cost a good part of the budget.
 SNAP_SCALES = (
-    (ANGLE_NOISE, 7 * ANGLE_NOISE),
-    (ANGLE_NOISE, ANGLE_NOISE),
-    (ANGLE_NOISE / 100, 3 * ANGLE_NOISE),
-    (ANGLE_NOISE / 100, 41 * ANGLE_NOISE),
-    (ANGLE_NOISE, 523 * ANGLE_NOISE),
-    (523 * ANGLE_NOISE, 9001 * ANGLE_NOISE),
+    Snap(ANGLE_NOISE, 7 * ANGLE_NOISE),
+    Snap(ANGLE_NOISE, ANGLE_NOISE),
+    Snap(ANGLE_NOISE / 100, 3 * ANGLE_NOISE),
+    Snap(ANGLE_NOISE / 100, 41 * ANGLE_NOISE),
+    Snap(ANGLE_NOISE, 523 * ANGLE_NOISE),
+    Snap(523 * ANGLE_NOISE, 9001 * ANGLE_NOISE),
 )
 
 
 @inner
 def add_rotation(
-    pending: Pending, frame: Words, angle: float, symbol: int, fine: float, coarse: float
+    pending: Pending, frame: Words, angle: float, symbol: int, snap: Snap
 ) -> tuple[int, float]:
     """Merge or push a rotation about the scratch row.
 
     Returns the quarter turns that the frame must take, and the change of angle to be paid for.
     """
     bucket = bucket_of(frame, pending.ancillas, symbol, len(pending.buckets))
-    crumbs, merged, end = 0.0, False, frame.shape[1] - 1
+    residuals, merged, end = 0.0, False, frame.shape[1] - 1
     while not merged:
         twin = newest_twin(pending, bucket, symbol, frame)
         if twin < 0:
@@ -66,25 +77,24 @@ def add_rotation(
         if sign * entry["symbol"] != -symbol or not reaches(pending, twin, frame):
             break
         angle, merged = angle + sign * entry["angle"], entry["live"]
-        crumbs += 0.0 if merged else sign * entry["angle"]
+        residuals += 0.0 if merged else sign * entry["angle"]
         remove(pending, twin)
     turns, rest = split_angle(angle)
-    live = abs(rest) > coarse or (symbol != 0 and not merged)
-    if live or abs(rest) > fine:
+    live = abs(rest) > snap.coarse or (symbol != 0 and not merged)
+    if live or abs(rest) > snap.fine:
         push(pending, bucket, join_angle(turns, rest) if live else rest, symbol, live, frame)
-    # Crumbs have been paid for as gone: that holds if the sum goes too.
-    return (0, abs(crumbs)) if live else (turns, abs(rest - crumbs))
+    # Residuals have been paid for as gone: that holds if the sum goes too.
+    return (0, abs(residuals)) if live else (turns, abs(rest - residuals))
 
 
 @inline
 def join_angle(turns: int, rest: float) -> float:
+    """The inverse of `split_angle`."""
     return rest + (turns if turns < 3 else -1) * QUARTER_TURN
 
 
 @kernel
-def run_list(
-    pending: Pending, frame: Words, gates: Gates, direction: int, fine: float, coarse: float
-) -> float:
+def run_list(pending: Pending, frame: Words, gates: Gates, direction: int, snap: Snap) -> float:
     """Append the list, or its inverse for direction -1. Returns the sum of the snapped angles."""
     snapped = 0.0
     for step in range(len(gates)):
@@ -92,29 +102,30 @@ def run_list(
         gate = gates[index]
         turns, rest = split_angle(direction * gate["angle"])
         if gate["kind"] != CONTROLLED:
-            if gate["symbol"] != 0 or abs(rest) > fine:
+            if gate["symbol"] != 0 or abs(rest) > snap.fine:
                 pull_back(frame, gates, index, as_int(0), as_int(1))
                 angle, symbol = join_angle(turns, rest), direction * gate["symbol"]
-                turns, rest = add_rotation(pending, frame, angle, symbol, fine, coarse)
+                turns, rest = add_rotation(pending, frame, angle, symbol, snap)
             snapped += abs(rest)
         append_clifford(frame, gates, index, turns)
     return snapped
 
 
 def leftover_clifford(
-    before: Gates, after: Sequence[Gates], qubits: int, ancillas: int, ledger: Ledger
+    before: Gates, after: Sequence[Gates], qubits: int, ancillas: int, budget: ErrorBudget
 ) -> Words:
     """The frame F for which the lists `after`, in turn, equal `before` followed by F.
 
-    Ancillas start in 0, and `before` must not touch them. No list has fences.
+    Ancillas start in 0, and `before` must not touch them. No list has non-unitary ops.
     """
     least, best, fewest_left = math.inf, None, math.inf
-    for fine, coarse in SNAP_SCALES:
+    for snap in SNAP_SCALES:
         frame = identity_frame(qubits + ancillas)
-        capacity = sum(count_rotations(gates, fine) for gates in (before, *after))
+        capacity = sum(count_rotations(gates, snap.fine) for gates in (before, *after))
         pending = empty_pending(capacity, z_row(range(qubits, qubits + ancillas), frame))
-        snapped = run_list(pending, frame, before, -1, fine, coarse)
-        snapped += sum(run_list(pending, frame, gates, 1, fine, coarse) for gates in after)
+        with np.errstate(over="ignore"):  # The hash wraps around, which plain NumPy would report.
+            snapped = run_list(pending, frame, before, -1, snap)
+            snapped += sum(run_list(pending, frame, gates, 1, snap) for gates in after)
         left = int(np.count_nonzero(pending.entries["live"]))
         fewest_left = min(fewest_left, left)
         if not left and snapped / 2 < least:
@@ -123,5 +134,5 @@ def leftover_clifford(
             break
     if best is None:
         raise ProofError(f"{fewest_left} rotations do not cancel")
-    ledger.pay_noise(least, "angles")
+    budget.pay_noise(least, "angles")
     return best

@@ -6,12 +6,13 @@ then takes a few row products, whatever the depth.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.ir.arrays import Ints
 from ionweave.ir.gates import CONTROLLED, NO_AXIS, QUARTER_TURN, Gates, X, Y, Z
 from ionweave.kernels import as_int, inline, inner, kernel
 
@@ -19,6 +20,7 @@ Words: TypeAlias = NDArray[np.uint64]
 
 
 def identity_frame(qubits: int) -> Words:
+    """The frame of the empty list."""
     words = max(1, -(-qubits // 64))
     frame = np.zeros((2 * qubits + 1, 2 * words + 1), dtype=np.uint64)
     index = np.arange(qubits)
@@ -27,17 +29,16 @@ def identity_frame(qubits: int) -> Words:
     return frame
 
 
-def z_row(qubits: Iterable[int], frame: Words, negated: bool = False) -> Words:
-    """The product of Z on `qubits`, as a row of that frame's width."""
-    words = frame.shape[1] // 2
-    bits = 2 * bool(negated) << 128 * words
-    for qubit in qubits:
-        bits ^= 1 << (64 * words + int(qubit))
-    return np.frombuffer(bits.to_bytes(8 * frame.shape[1], "little"), dtype="<u8").astype(np.uint64)
+def z_row(qubits: Sequence[int] | Ints, frame: Words, negated: bool = False) -> Words:
+    """The product of Z on distinct `qubits`, as a row of that frame's width."""
+    bits = np.zeros(64 * frame.shape[1], dtype=np.bool_)
+    bits[64 * (frame.shape[1] // 2) + np.asarray(qubits, dtype=np.int64)] = True
+    bits[-63] = negated  # k = 2
+    return np.packbits(bits, bitorder="little").view("<u8").astype(np.uint64)
 
 
 @kernel
-def pull_back_parity(frame: Words, qubits: NDArray[np.int64]) -> None:
+def pull_back_parity(frame: Words, qubits: Ints) -> None:
     """Scratch becomes the pull-back of the product of Z on `qubits`."""
     for w in range(frame.shape[1]):
         frame[len(frame) - 1, w] = 0
@@ -47,6 +48,7 @@ def pull_back_parity(frame: Words, qubits: NDArray[np.int64]) -> None:
 
 @inline
 def is_odd(word: np.uint64) -> bool:
+    """Whether an odd number of bits is set."""
     for halving in range(6):
         word ^= word >> np.uint64(32 >> halving)
     return bool(word & np.uint64(1))
@@ -54,6 +56,7 @@ def is_odd(word: np.uint64) -> bool:
 
 @inline
 def anticommute(rows: Words, index: int, others: Words, other: int) -> bool:
+    """Whether `rows[index]` and `others[other]` do: x·z' + z·x' is odd."""
     words = rows.shape[1] // 2
     clashes = np.uint64(0)
     for w in range(words):
@@ -131,8 +134,10 @@ def split_angle(angle: float) -> tuple[int, float]:
 
 @kernel
 def count_rotations(gates: Gates, noise: float) -> int:
-    """How many gates are symbolic, or further than `noise` from a Clifford."""
+    """How many rotations are symbolic, or further than `noise` from a Clifford."""
     count = 0
     for index in range(len(gates)):
-        count += gates[index]["symbol"] != 0 or abs(split_angle(gates[index]["angle"])[1]) > noise
-    return count
+        gate = gates[index]
+        if gate["kind"] != CONTROLLED:
+            count += gate["symbol"] != 0 or abs(split_angle(gate["angle"])[1]) > noise
+    return int(count)

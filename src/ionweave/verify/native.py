@@ -1,4 +1,4 @@
-"""A program's ops read back as a gate list, with the rules of their form enforced."""
+"""A program's ops read back as a gate list, in valid form, and compared with the body."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ionweave.ir.arrays import Flags
 from ionweave.ir.circuit import Barrier, Measure, Reset
 from ionweave.ir.gates import (
     GATE,
@@ -13,13 +14,17 @@ from ionweave.ir.gates import (
     Gates,
     Y,
     Z,
-    fence,
     gate_list,
+    is_pair,
+    non_unitary,
     pair_rotation,
     rotation,
 )
 from ionweave.ir.program import MQ, If, Op, SymbolicRz, U
-from ionweave.verify.ledger import require
+from ionweave.verify.blocks import BlockCheck
+from ionweave.verify.error_budget import require
+from ionweave.verify.lists import non_unitary_indices
+from ionweave.verify.scope import Scope
 
 # Gates a stretch: enough for NumPy to pay off, and too few to matter in memory.
 STRETCH = 1 << 17
@@ -98,19 +103,20 @@ def _in_range(qubits: np.ndarray, width: int) -> bool:
     return qubits.dtype.kind == "i" and qubits.min() >= 0 and qubits.max() < width
 
 
-def is_fence(op: Op) -> bool:
+def is_non_unitary(op: Op) -> bool:
+    """Whether the op is a measurement, reset, barrier or condition."""
     return isinstance(op, Measure | Reset | Barrier | If)
 
 
-def stretches(ops: Sequence[Op], fences: Sequence[int], width: int) -> Iterator[Gates]:
-    """The ops as gate lists, at least one. `fences` has an index for each op that is a fence."""
-    stretch, indices = _Stretch(), iter(fences)
+def stretches(ops: Sequence[Op], non_unitaries: Sequence[int], width: int) -> Iterator[Gates]:
+    """The ops as gate lists, at least one. `non_unitaries` numbers the non-unitary ones."""
+    stretch, indices = _Stretch(), iter(non_unitaries)
     for op in ops:
         if isinstance(op, U):
-            theta, phi, lam = op.angles
+            require(len(op.angles) == 3, "a u gate needs three angles")
             stretch.u_places.append(stretch.size)
             stretch.u_qubits.append(op.qubit)
-            stretch.u_angles += (theta, phi, lam)
+            stretch.u_angles += op.angles
             stretch.size += 3
         elif isinstance(op, MQ):
             stretch.add_mq(op)
@@ -119,9 +125,40 @@ def stretches(ops: Sequence[Op], fences: Sequence[int], width: int) -> Iterator[
             stretch.add_row(rotation(Z, op.qubit, 0.0, op.symbol))
         else:
             index = next(indices, -1)
-            require(is_fence(op) and index >= 0, "the program has an op that its circuit lacks")
-            stretch.add_row(fence(index))
+            require(
+                is_non_unitary(op) and index >= 0, "the program has an op that its circuit lacks"
+            )
+            stretch.add_row(non_unitary(index))
         if stretch.size >= STRETCH:
             yield stretch.gates(width)
             stretch = _Stretch()
     yield stretch.gates(width)
+
+
+def require_same_gates(body: Gates, ops: Sequence[Op], width: int, scope: Scope) -> None:
+    """The ops agree with the body, each coupling, symbolic gate and non-unitary op a block."""
+    lists, indices = scope.lists, non_unitary_indices(body)
+    body, check = lists.spelled(body), BlockCheck(width, scope.budget, "the ops and their schedule")
+    ends, blocks, start = np.flatnonzero(_is_block(body)) + 1, 0, 0
+    for stretch in stretches(ops, indices, width):
+        stretch = lists.spelled(lists.checked(stretch, width))
+        blocks += _number_blocks(stretch)
+        require(blocks <= len(ends), "the ops have a coupling too many")
+        end = int(ends[blocks - 1]) if blocks else 0
+        scheduled, start = body[start:end].copy(), end
+        _number_blocks(scheduled)
+        check.compare(scheduled, stretch)
+    require(blocks == len(ends), "the ops lack a coupling")
+    check.compare(body[start:], gate_list())
+    check.finish()
+
+
+def _is_block(gates: Gates) -> Flags:
+    return is_pair(gates) | (gates["symbol"] != 0)
+
+
+def _number_blocks(gates: Gates) -> int:
+    """Make each two-qubit or symbolic gate a group of its own, and count them."""
+    blocks = _is_block(gates)
+    gates["group"] = blocks.cumsum(dtype=np.int32) - blocks
+    return int(blocks.sum())

@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.ir.arrays import Ints
 from ionweave.kernels import as_int, inner
 from ionweave.verify.frame import Words, anticommute
-from ionweave.verify.integers import trailing_zeros
+from ionweave.verify.integers import lowest_bit
 
 BLOCK = 256
 NEAR = 4 * BLOCK
@@ -27,29 +28,40 @@ ENTRY = np.dtype(
         ("bucket", np.int64),
         ("older", np.int64),  # The next entry of its bucket, or -1.
         ("live", np.bool_),
-        ("crumb", np.bool_),  # Snapped away and in nothing's way, but still in its bucket.
+        ("residual", np.bool_),  # Snapped away and in nothing's way, but still in its bucket.
         ("excites", np.bool_),  # It has X or Y on an ancilla.
         ("settled", np.bool_),  # Neither it nor an older entry excites: ancillas are 0 here.
     ],
     align=True,
 )
 
-# What `counts` holds: entries in use, how many of those the tree covers, live ones that excite.
-USED, COVERED, EXCITING = 0, 1, 2
+COUNTS = np.dtype(
+    [
+        ("used", np.int64),  # Entries up to the newest that is live or a residual.
+        ("covered", np.int64),  # How many of those are in the tree.
+        ("exciting", np.int64),  # Live entries that excite an ancilla.
+    ]
+)
 
 
 class Pending(NamedTuple):
-    """`tree[node, b]` holds bit b of all 64 products. `ancillas` is Z on every ancilla."""
+    """The rotations, laid out so that finding a twin and removing it take constant time.
+
+    `entries` holds `ENTRY` records and `counts` one `COUNTS` record. `buckets` has the newest entry
+    of each hash value, or -1. `tree[node, b]` holds bit b of all 64 products, and `ancillas` is Z
+    on every ancilla.
+    """
 
     entries: NDArray[np.void]
     rows: Words
-    buckets: NDArray[np.int64]
+    buckets: Ints
     tree: Words
     ancillas: Words
-    counts: NDArray[np.int64]
+    counts: NDArray[np.void]
 
 
 def empty_pending(capacity: int, ancillas: Words) -> Pending:
+    """Room for `capacity` rotations."""
     entries = np.zeros(capacity, dtype=ENTRY)
     if capacity > NEAR:
         entries["products"] = np.random.default_rng().integers(
@@ -62,7 +74,7 @@ def empty_pending(capacity: int, ancillas: Words) -> Pending:
         buckets=np.full(1 << capacity.bit_length(), -1, dtype=np.int64),
         tree=np.zeros((nodes, 64 * (len(ancillas) - 1)), dtype=np.uint64),
         ancillas=ancillas,
-        counts=np.zeros(3, dtype=np.int64),
+        counts=np.zeros(1, dtype=COUNTS),
     )
 
 
@@ -74,7 +86,7 @@ def toggle(tree: Words, rows: Words, index: int, products: np.uint64) -> None:
         for w in range(rows.shape[1] - 1):
             word = rows[index, w]
             while word:
-                tree[node, 64 * w + as_int(trailing_zeros(word))] ^= products
+                tree[node, 64 * w + lowest_bit(word)] ^= products
                 word &= word - np.uint64(1)
         node &= node - 1
 
@@ -87,7 +99,7 @@ def commutes_from_block(tree: Words, block: int, used: int, frame: Words) -> boo
         for w in range(2 * words):
             word, partner = frame[len(frame) - 1, w], 64 * ((w + words) % (2 * words))
             while word:
-                clashes ^= tree[node, partner + as_int(trailing_zeros(word))]
+                clashes ^= tree[node, partner + lowest_bit(word)]
                 word &= word - np.uint64(1)
         node += node & -node
     return bool(clashes == 0)
@@ -96,17 +108,17 @@ def commutes_from_block(tree: Words, block: int, used: int, frame: Words) -> boo
 @inner
 def reaches(pending: Pending, index: int, frame: Words) -> bool:
     """Whether the scratch row commutes with every live entry after `index`."""
-    entries, rows, used = pending.entries, pending.rows, pending.counts[USED]
+    entries, rows, used = pending.entries, pending.rows, pending.counts[0]["used"]
     far = used - index > NEAR
     for later in range(index + 1, (index // BLOCK + 1) * BLOCK if far else used):
         if entries[later]["live"] and anticommute(rows, later, frame, len(frame) - 1):
             return False
     if not far:
         return True
-    for later in range(pending.counts[COVERED], used):
+    for later in range(pending.counts[0]["covered"], used):
         if entries[later]["live"]:
             toggle(pending.tree, rows, later, entries[later]["products"])
-    pending.counts[COVERED] = used
+    pending.counts[0]["covered"] = used
     return commutes_from_block(pending.tree, index // BLOCK + 1, used, frame)
 
 
@@ -141,8 +153,8 @@ def push(
     pending: Pending, bucket: int, angle: float, symbol: int, live: bool, frame: Words
 ) -> None:
     """Add a rotation about the scratch row, unless it is a mere phase on idle ancillas."""
-    counts, words = pending.counts, frame.shape[1] // 2
-    index, excites, acts = counts[USED], False, False
+    counts, words = pending.counts[0], frame.shape[1] // 2
+    index, excites, acts = counts["used"], False, False
     for w in range(2 * words + 1):
         pending.rows[index, w] = frame[len(frame) - 1, w]
     for w in range(words):
@@ -150,24 +162,25 @@ def push(
         z_bits = pending.rows[index, words + w] & ~pending.ancillas[words + w]
         acts |= (pending.rows[index, w] | z_bits) != 0
     excites &= live
-    counts[EXCITING] += excites
-    if acts or counts[EXCITING]:
+    counts["exciting"] += excites
+    if acts or counts["exciting"]:
         entry = pending.entries[index]
         entry["angle"], entry["symbol"] = angle, symbol
-        entry["live"], entry["crumb"] = live, not live
-        entry["excites"], entry["settled"] = excites, counts[EXCITING] == 0
+        entry["live"], entry["residual"] = live, not live
+        entry["excites"], entry["settled"] = excites, counts["exciting"] == 0
         entry["bucket"], entry["older"] = bucket, pending.buckets[bucket]
         pending.buckets[bucket] = index
-        counts[USED] += 1
+        counts["used"] += 1
 
 
 @inner
 def remove(pending: Pending, index: int) -> None:
-    entries, counts, entry = pending.entries, pending.counts, pending.entries[index]
-    if entry["live"] and index < counts[COVERED]:
+    """Take an entry out of the tree and its bucket."""
+    entries, counts, entry = pending.entries, pending.counts[0], pending.entries[index]
+    if entry["live"] and index < counts["covered"]:
         toggle(pending.tree, pending.rows, index, entry["products"])
-    entry["live"] = entry["crumb"] = False
-    counts[EXCITING] -= entry["excites"]
+    entry["live"] = entry["residual"] = False
+    counts["exciting"] -= entry["excites"]
     newer = pending.buckets[entry["bucket"]]
     if newer == index:
         pending.buckets[entry["bucket"]] = entry["older"]
@@ -175,7 +188,7 @@ def remove(pending: Pending, index: int) -> None:
         while entries[newer]["older"] != index:
             newer = entries[newer]["older"]
         entries[newer]["older"] = entry["older"]
-    used = counts[USED]
-    while used > 0 and not (entries[used - 1]["live"] or entries[used - 1]["crumb"]):
+    used = counts["used"]
+    while used > 0 and not (entries[used - 1]["live"] or entries[used - 1]["residual"]):
         used -= 1
-    counts[USED], counts[COVERED] = used, min(counts[COVERED], used)
+    counts["used"], counts["covered"] = used, min(counts["covered"], used)

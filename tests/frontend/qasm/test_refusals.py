@@ -32,7 +32,9 @@ BOTH = [
     ("gate h a { h a; }", "calls itself"),
     ("gate g a { h b; }", "not one of this gate's qubits"),
     ("gate g a { rz(t) a; }", "'t' is not declared"),
-    ("gate g a { reset a; }", "only gates"),
+    ("gate g a { measure a -> c[0]; }", "only gates"),
+    ("rz(0.6j) q[0];", "a real number"),
+    ("gate g(t) a { rz(t) a; } g(+) q[0];", "a real number"),
     ("opaque rzz(t) a, b; rzz(1) q[0], q[1];", "'rzz' is opaque"),
     ("rz(nan) q[0];", "NaN"),
     ("rz(1e999) q[0];", "infinite"),
@@ -47,7 +49,7 @@ BOTH = [
     ("qreg big[1000000000];", "too many qubits"),
     ("creg big[1000000000];", "too many classical bits"),
     (f"rz({'9' * 5000}) q[0] ;", "too many digits"),
-    (f"rz({'(' * 5000}1{')' * 5000}) q[0];", "nested too deeply"),
+    (f"rz({'(1+' * 5000}1{')' * 5000}) q[0];", "nested too deeply"),
     (f"rz({'-' * 5000}1) q[0];", "nested too deeply"),
     (f"rz({'1+' * 30000}1) q[0];", "too many terms"),
     ("if (c == 1) " * 5000 + "x q[0];", "nested too deeply"),
@@ -76,15 +78,39 @@ VERSION_3 = [
     ("int n = 0; if (c[0]) n = 1;", "assignment under a condition"),
     ("for i in [0:1] { if (c[0]) break; }", "'break' under a condition"),
     ('c = "11";', "only by measuring"),
-    ("c[0] = measure q[0]; c[1] = c[0];", "only by measuring"),
+    ("c[0] = measure q[0]; c[1] = c[0]; h q;", "only by measuring"),
     ("bool b = c[0]; c = measure q; if (b) x q;", "overwritten"),
+    ("uint[4] a = 9; if (a + a > 3) x q;", "does not fit in uint[4]"),
+    ("uint[4] a = 9; rx((a + a) % 5) q;", "does not fit in uint[4]"),
+    ("uint[4] a = 8; if (a + a) x q;", "does not fit in uint[4]"),
+    ("uint[4] a = 9; uint[5] b = a + a;", "does not fit in uint[4]"),
+    ("c[0] = measure q[0]; c[1] = !c[0]; c[0] = measure q[1];", "overwritten"),
+    ("uint a = 1; a -= 2;", "needs a width"),
+    ("x q[0:1, 0];", "too many indices"),
+    ("if (c[1:0] == 0) x q;", "selects no bit"),
+    ("if (popcount(c) * 2 == 2) x q;", "no arithmetic but counting"),
+    ("const int n = popcount(c);", "cannot depend on measured bits"),
+    ("int n = popcount(c); c = measure q; if (n % 2) x q;", "overwritten"),
+    ("array[bool, 1] a = {c[0]}; c = measure q; if (a[0]) x q;", "overwritten"),
     ("c = 1; if (c[1]) c[0] = measure q[0];", "assignment under a condition"),
     (
         "def f(qubit a) -> bit { bit b; if (c[1]) b = measure a; return b; }"
-        "c = measure q; c[0] = f(q[0]);",
+        "c = measure q; c[0] = f(q[0]); h q;",
         "only by measuring",
     ),
-    ("#pragma braket unitary([[0, 1], [1, 0]]) q[0]", "pragma"),
+    ("#pragma braket noise bit_flip(0.1) q[0]", "pragma"),
+    ("#pragma braket unitary([[0, 1], [1]]) q[0]", "square matrix"),
+    ("#pragma braket unitary([[1, 1], [1, 0]]) q[0]", "not unitary"),
+    ("#pragma braket unitary([[0, 1], [1, 0]]) q", "matrix of side 4"),
+    ("cc_prx(1, 2, 0) q[0];", "no 'measure_ff'"),
+    ("gate g a { reset a; } inv @ g q[0];", "cannot take a modifier"),
+    ("for int i in [1:4000000] rz(i) q[0];" * 3, "too many gates and statements"),
+    ("int n = 4000000;" + "for int i in [1:n] rz(i) q[0];" * 3, "too many gates and statements"),
+    (
+        "for int i in [1:4000000] { } const int n = 2000; def f() { for int i in [1:n] x q[0]; }"
+        "h q[1]; for int i in [1:n] f();",
+        "too many gates and statements",
+    ),
 ]
 CASES = [("OPENQASM 2.0;", *case) for case in BOTH] + [("", *case) for case in BOTH + VERSION_3]
 
@@ -93,6 +119,12 @@ CASES = [("OPENQASM 2.0;", *case) for case in BOTH] + [("", *case) for case in B
 def test_the_message_has_the_line_and_cause(header, text, cause):
     with pytest.raises(InputError, match=f"^<text>:3: .*{re.escape(cause)}"):
         read_circuit(f"{header}\n{START}{text}")
+
+
+def test_a_bound_that_is_assigned_to_is_not_foreseen():
+    text = "qubit q; int n = 4000000; def f() { for int i in [1:n] x q; } def g() { n = 1; }"
+    text += "g(); f(); f(); f();"
+    assert len(read_circuit(text).gates) == 3
 
 
 def test_a_fault_in_a_block_has_its_own_line():
@@ -111,7 +143,7 @@ gate g(a) x, y { ctrl @ pow(0.5) @ h x, y; rz(a ** 2 / pi) y; for i in [0:1] gph
 def f(qubit[2] w, bit k) -> bit[2] { bit[2] b; if (k) x w; measure w -> b; return b; }
 for int i in [0:1:n] { if (bool(u[i]) && i != v[1]) continue; g(sin(t) - i) q[0], r[1]; }
 c[0] = measure q[2]; c[1:2] = f(q[{0, 1}], c[0]); reset q[-1]; barrier q; u <<= 1;
-switch (int[3](c)) { case 1, 2 { negctrl(2) @ inv @ U(1, 2e1, 3) q[0], q[1], q[2]; } default { } }
+switch (int[3](c)) { case 1, 2 { negctrl(2) @ inv @ u(1, 2e1, 3) q[0], q[1], q[2]; } default { } }
 if (c == "101" || !c[0]) cx q[0], q[1]; else { while (u > 9) { break; } delay[1ns] q; }
 """
 TOKENS = re.findall(r'"[^"]*"|[\w.]+|[=!<|&+*>-]+|\S', SAMPLE)

@@ -78,7 +78,7 @@ def test_registers_broadcast_and_are_numbered_in_order():
     assert same_circuit(head + "cx b,a; cz a[0],b; reset a;", head + spelled)
     circuit = read_circuit(head + "barrier a, b[0], a[1];", keep_barriers=True)
     assert circuit.classical_registers == (Register("d", (0,)), Register("c", (1, 2)))
-    assert circuit.fences == (Barrier((2, 3, 0)),)
+    assert circuit.non_unitaries == (Barrier((2, 3, 0)),)
 
 
 def test_conditions_read_the_first_bit_as_the_lowest():

@@ -213,7 +213,7 @@ def test_a_long_lookup_table_stays_shallow():
 
 def test_a_wide_equality_is_one_test():
     text = f"qubit q; bit[2000] c; if (c != {2**1999 + 1}) x q;"
-    (branch,) = read_circuit(text).fences
+    (branch,) = read_circuit(text).non_unitaries
     assert (branch.value, len(branch.then), len(branch.otherwise)) == (2**1999 + 1, 0, 1)
 
 

@@ -27,18 +27,18 @@ SETTINGS = presets("gates")[0]._replace(
 def proposed(seed, limits=FREE, is_head=False, stalled=False):
     """The rotations' axes and who is pending before the gates, and four proposals."""
     no_goals = np.zeros((0, QUBITS), np.uint8), np.zeros(0, np.int64)
-    table, order, _ = problem_of(random_axes(seed, COUNT, QUBITS, weight=4), *no_goals)
+    table, dag, _ = problem_of(random_axes(seed, COUNT, QUBITS, weight=4), *no_goals)
     tables, pending = table[None].copy(), packed(np.ones((1, COUNT), bool))
     singles, nothing = np.zeros(COUNT, np.int64), np.zeros(1, np.int64)
-    advance(tables, pending, nothing[None], nothing, order, singles)
-    window = empty_window(QUBITS, order, SETTINGS)
+    advance(tables, pending, nothing[None], nothing, dag, singles)
+    window = empty_window(QUBITS, dag, SETTINGS)
     draft = empty_draft(QUBITS, window, seed)
     gates = Proposals(np.zeros((4, len(draft.moves)), int), np.zeros(4, int), np.zeros((4, 3)))
     state = (tables, pending, np.zeros(COUNT), np.array([stalled]), is_head, np.ones(COUNT))
-    propose(*state, order, SETTINGS, limits, window, draft, gates)
+    propose(*state, dag, SETTINGS, limits, window, draft, gates)
     before = axes_in(tables[0], COUNT), set(np.flatnonzero(unpacked(pending, COUNT)))
     tables, pending = tables.repeat(4, axis=0), pending.repeat(4, axis=0)
-    advance(tables, pending, gates.moves, gates.counts, order, singles)
+    advance(tables, pending, gates.moves, gates.counts, dag, singles)
     for k in range(4):
         after = axes_in(tables[k], COUNT), set(np.flatnonzero(unpacked(pending, COUNT)[k]))
         yield before, gates.moves[k, : gates.counts[k]], gates.figures[k], after
@@ -47,8 +47,8 @@ def proposed(seed, limits=FREE, is_head=False, stalled=False):
 def plain_progress(axes, pending, was_pending):
     depths, total = {}, len(was_pending) - len(pending)
     for r in sorted(pending):
-        blockers = [depths[p] + 1 for p in depths if anticommutes(axes[p], axes[r])]
-        depths[r], weight = max(blockers, default=0), np.count_nonzero(axes[r])
+        predecessors = [depths[p] + 1 for p in depths if anticommutes(axes[p], axes[r])]
+        depths[r], weight = max(predecessors, default=0), np.count_nonzero(axes[r])
         heavy = 1 + SETTINGS.slope * math.log2(weight / 3)
         lightness = 1 - {1: 0, 2: SETTINGS.pair}.get(weight, heavy) / SETTINGS.par
         total += SETTINGS.credit * SETTINGS.score_decay ** depths[r] * lightness

@@ -1,19 +1,20 @@
 import numpy as np
 import pytest
 
-from ionweave.compiler import compile_circuit
 from ionweave.ir.circuit import Circuit
 from ionweave.ir.gates import X, Y, Z, gate_list, hadamard, is_pair, rotation
-from ionweave.ir.options import Options
+from ionweave.ir.rotations import is_clifford
 from ionweave.noise.costs import rank
 from ionweave.noise.model import NoiseModel
-from ionweave.synthesis.finish import finished
+from ionweave.options import Options
+from ionweave.pipeline.compiler import compile_circuit
+from ionweave.schedule.scheduler import schedule
 from ionweave.synthesis.gadget import passes, synthesize
 from ionweave.synthesis.gadget.factoring import Factored
 from ionweave.synthesis.gadget.realization import Realizer
-from ionweave.synthesis.rotations import is_clifford
-from ionweave.synthesis.task import Hardware, Task
-from tests.frontend.forms.checks import bound, cx, quantum_volume, with_symbols
+from ionweave.target import Target
+from ionweave.task import Task
+from tests.passes.blocks.checks import bound, cx, quantum_volume, with_symbols
 from tests.reference import random_gates, same_up_to_phase, unitary_of
 from tests.synthesis.gadget.matrices import random_gadgets
 
@@ -62,9 +63,9 @@ def assert_runs(task, candidate):
 @pytest.mark.parametrize("basis_input", [False, True])
 def test_every_kind_of_task(basis_input, measured, ancillas, clifford_only):
     seed = basis_input + 2 * len(measured or ()) + ancillas + 10 * clifford_only
-    gates, hardware = with_symbols(seed, 4, 50), Hardware(clifford_only)
-    task = Task(gates, 4, basis_input, measured, ancillas, OBJECTIVES[seed % 4], hardware=hardware)
-    candidate = finished(synthesize(task, 2, 0), task)[0]
+    gates, target = with_symbols(seed, 4, 50), Target(clifford_only=clifford_only)
+    task = Task(gates, 4, basis_input, measured, ancillas, OBJECTIVES[seed % 4], target=target)
+    candidate = schedule(synthesize(task, 2, 0), task)
     assert_runs(task, candidate)
     if clifford_only:
         rest = candidate.body[~is_clifford(candidate.body)]
@@ -98,7 +99,7 @@ def test_results_are_proved_whether_cut_or_not(mode, ancillas, longest, monkeypa
 def test_more_effort_is_never_worse_and_results_repeat(objective):
     task = Task(random_gates(len(objective), 5, 80), 5, True, (0, 1, 2, 3, 4), 1, objective)
     candidates = [synthesize(task, effort, 7) for effort in range(4)]
-    ranks = [rank(finished(candidate, task)[1], objective) for candidate in candidates]
+    ranks = [rank(schedule(candidate, task).cost, objective) for candidate in candidates]
     assert ranks == sorted(ranks, reverse=True)
     assert ranks[-1] < ranks[0]
     assert_runs(task, candidates[3])
@@ -107,7 +108,7 @@ def test_more_effort_is_never_worse_and_results_repeat(objective):
 
 def gate_count(gates, qubits, sampling):
     task = Task(gates, qubits, sampling, tuple(range(qubits)) if sampling else None, 0, "gates")
-    return finished(synthesize(task, 1, 0), task)[1].gates
+    return schedule(synthesize(task, 1, 0), task).cost.gates
 
 
 def test_cnot_layers_are_classical_in_sampling_and_at_most_four_gates_otherwise():

@@ -5,18 +5,18 @@ import numpy as np
 import pytest
 
 from ionweave.algebra.bits import unpacked
-from ionweave.frontend.forms.weyl import weyl_angles
 from ionweave.ir.certificate import Rewrite
 from ionweave.ir.gates import X, Z, gate_list, is_pair, joined, rotation
+from ionweave.ir.rotations import is_clifford
+from ionweave.passes.blocks.weyl import weyl_angles
 from ionweave.synthesis.gadget.completions import COMPLETIONS, completed
 from ionweave.synthesis.gadget.conjugation import NormTable, conjugated
 from ionweave.synthesis.gadget.factoring import Primitive, Source, factored, reopened
 from ionweave.synthesis.gadget.fanouts import Style, realized
 from ionweave.synthesis.gadget.gadgets import cleaned, levels, pulled_to_end, pulled_to_start
 from ionweave.synthesis.gadget.spelling import in_x_and_z, is_cnot
-from ionweave.synthesis.rotations import is_clifford
-from ionweave.synthesis.task import Task
-from tests.frontend.forms.checks import (
+from ionweave.task import Task
+from tests.passes.blocks.checks import (
     assert_rewrites,
     bound,
     cx,

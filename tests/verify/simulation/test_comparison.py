@@ -110,3 +110,19 @@ def test_clifford_verdicts_are_qiskits(mode, seed):
         assert "Clifford" in found.reason
         same = oracle.distance(as_sampled(circuit, mode), mutant) < 1e-6
         assert found.outcome == ("equal" if same else "different")
+
+
+@pytest.mark.parametrize("angle", [0.0, 0.3])
+@pytest.mark.parametrize("mode", ["sampling", "unitary"])
+def test_a_program_for_the_zero_input_is_judged_on_that_alone(mode, angle):
+    short, long, other = QuantumCircuit(3), QuantumCircuit(3), QuantumCircuit(3)
+    short.ry(angle, 2)
+    long.cx(0, 1)
+    other.x(1)
+    program = ionweave.compile(short, mode=mode, effort=0)
+    verdicts = [
+        compare(read_circuit(start.compose(short)), replace(program, inputs=inputs))
+        for start, inputs in [(long, "zero"), (long, "any"), (other, "zero")]
+    ]
+    assert [verdict.outcome for verdict in verdicts] == ["equal", "different", "different"]
+    assert "the zero input" in verdicts[0].reason

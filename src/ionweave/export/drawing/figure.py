@@ -1,6 +1,7 @@
 """A program as a Matplotlib figure: the wire diagram, then heat maps of the θ matrices."""
 
 import math
+import textwrap
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,12 +9,14 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from ionweave.export.drawing.layout import Layout
+from ionweave.export.drawing.layout import Layout, too_large
 from ionweave.export.drawing.wires import THETA_COLOURS, THETA_SCALE, WIRE, Wires, write
+
+MOST_SHAPES = 1_000_000
 
 _ROOM, _EDGE, _TITLE, _KEY, _CAPTION = 16.0, 0.25, 0.45, 0.6, 0.26
 _DPI, _MOST_PIXELS, _LONGEST_SIDE = 150, 40e6, 60_000
-_MOST_CELLS = 128
+_NOTE, _MOST_CELLS = 0.16, 128
 _LEGEND = (
     "Arc: coupling (purple if unbound).  Square: one-qubit gate.  Diamond: measurement.\n"
     "Ring: reset.  Green dot: XOR of the lines that meet there, inverted if hollow."
@@ -21,13 +24,17 @@ _LEGEND = (
 
 
 def figure_of(layout: Layout) -> Figure:
+    if layout.shapes > MOST_SHAPES:
+        raise too_large(f"{MOST_SHAPES:,} shapes")
     wires = Wires(layout, _ROOM)
     width = max(wires.width + _EDGE, 7.6, min(_ROOM, 0.1 * len(layout.title)))
     count, inside = len(layout.gates), width - 2 * _EDGE
     wanted = min(2.0, max(0.75, 0.02 * len(layout.wires), min(inside / max(count, 1), 1.3) - 0.15))
     across = max(1, int(inside / (wanted + 0.149)))
     cell = inside / across
-    maps_top = _TITLE + wires.height + _KEY
+    moves = "States that end on another qubit:  " + ",  ".join(layout.moves)
+    notes = textwrap.wrap(moves, int(inside / 0.065), max_lines=12) if layout.moves else []
+    maps_top = _TITLE + wires.height + _NOTE * len(notes) + _KEY
     height = maps_top + math.ceil(count / across) * (cell - 0.15 + _CAPTION) + 0.15
 
     dpi = min(_DPI, math.sqrt(_MOST_PIXELS / (width * height)), _LONGEST_SIDE / height)
@@ -38,6 +45,8 @@ def figure_of(layout: Layout) -> Figure:
     axes.set_autoscale_on(False)
     write(axes, _EDGE, _TITLE / 2, layout.title, 11, weight="bold")
     wires.draw(axes, _TITLE)
+    for k, line in enumerate(notes):
+        write(axes, _EDGE, _TITLE + wires.height + _NOTE * k, line)
     _draw_key(axes, width, maps_top - _KEY)
     for k, gate in enumerate(layout.gates):
         row, column = divmod(k, across)

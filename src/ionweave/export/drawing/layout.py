@@ -7,13 +7,13 @@ from itertools import count
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ionweave.errors import InputError
-from ionweave.export.operands import op_qubits, theta_matrix
+from ionweave.export.operands import op_qubits
 from ionweave.export.prepare import changes_input
 from ionweave.export.readout import is_partition, needs_decoding
 from ionweave.export.text import counted, printable
+from ionweave.ir.arrays import Floats
 from ionweave.ir.circuit import Barrier, Measure, Register, Reset
 from ionweave.ir.program import MQ, If, NativeProgram, Op, Parity, SymbolicRz, U
 
@@ -48,6 +48,7 @@ class Layout:
     prepare: Sequence[Parity]
     columns: list[Column]
     readout: Sequence[tuple[int, Parity]]
+    moves: list[str]
 
     @classmethod
     def of(cls, program: NativeProgram, span: range | None, before: int | None = None) -> "Layout":
@@ -62,36 +63,50 @@ class Layout:
         title = f"{printable(program.name)}: {program.mode} mode, {gates}"
         if before is not None:
             title += f" in place of {counted(before, 'two-qubit gate')}"
+        if program.inputs == "zero":
+            title += ", for the all-zero input"
         if stop - start < len(places):
             title += f" (showing {start} to {stop - 1})"
         is_first, is_last = start == 0, stop == len(places)
         shown = columns[0 if is_first else places[start] : None if is_last else places[stop]]
         if is_last and program.mode == "sampling":
             shown.append(dict.fromkeys(range(len(wires)), MEASURE))
+        ends = enumerate((program.permutation or ()) if is_last else ())
+        moves = [f"{wires[qubit]} -> {wires[end]}" for qubit, end in ends if qubit != end]
         prepare = program.prepare if is_first and changes_input(program) else ()
-        return cls(title, wires, clbits, prepare, shown, program.readout if is_last else ())
+        return cls(title, wires, clbits, prepare, shown, program.readout if is_last else (), moves)
 
     @property
     def gates(self) -> list[Gate]:
         return [column for column in self.columns if isinstance(column, Gate)]
 
     @property
+    def shapes(self) -> int:
+        """How many couplings, marks and XOR lines an image has."""
+        rules = [*self.prepare, *(rule for _, rule in self.readout)]
+        return (
+            sum(len(gate.op.thetas) + len(gate.op.symbolic) for gate in self.gates)
+            + sum(len(column) for column in self.columns if isinstance(column, dict))
+            + sum(len(rule.xor) for rule in rules)
+        )
+
+    @property
     def has_readout_xors(self) -> bool:
         return needs_decoding(self.readout)
 
-    def heat_map(self, gate: Gate, most_cells: int) -> NDArray[np.float64]:
-        return pooled(theta_matrix(gate.op, len(self.wires)), most_cells)
+    def heat_map(self, gate: Gate, most_cells: int) -> Floats:
+        """θ shrunk to fit. Each cell keeps its block's largest entry, so no coupling vanishes."""
+        step = -(-len(self.wires) // most_cells)
+        cells = np.zeros((-(-len(self.wires) // step),) * 2)
+        for (i, j), theta in gate.couplings().items():
+            row, column = i // step, j // step
+            if not (abs(theta) <= abs(cells[row, column]) or np.isnan(cells[row, column])):
+                cells[row, column] = cells[column, row] = theta
+        return cells
 
 
-def pooled(matrix: NDArray[np.float64], most_cells: int) -> NDArray[np.float64]:
-    """Shrunk to fit, each cell keeping its block's largest entry, so that no coupling vanishes."""
-    step = -(-max(*matrix.shape, 1) // most_cells)
-    padded = np.pad(matrix, [(0, -size % step) for size in matrix.shape])
-    rows, columns = (size // step for size in padded.shape)
-    blocks = (
-        padded.reshape(rows, step, columns, step).swapaxes(1, 2).reshape(rows, columns, step**2)
-    )
-    return np.take_along_axis(blocks, np.abs(blocks).argmax(axis=2, keepdims=True), 2)[..., 0]
+def too_large(limit: str) -> InputError:
+    return InputError(f"the picture would pass the limit of {limit}: draw fewer gates (--gates)")
 
 
 def _checked(span: range | None, gates: int) -> tuple[int, int]:
@@ -145,6 +160,9 @@ def _stacked(marks: dict[int, list[str]]) -> Iterator[Column]:
 
 def _condition(op: If, clbits: list[str]) -> str:
     names = [clbits[clbit] for clbit in op.clbits]
+    if op.parity:
+        shown = names if len(names) <= 4 else [*names[:2], "..", names[-1]]
+        return f"{'^'.join(shown)}={op.value}"
     register = names[0].rpartition("[")[0]
     if len(names) > 1 and names == [f"{register}[{k}]" for k in range(len(names))]:
         return f"{register}[0..{len(names) - 1}]={op.value}"

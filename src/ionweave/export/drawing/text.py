@@ -1,15 +1,18 @@
 """A program as text for a terminal. Nothing is wider than the terminal: rows fold."""
 
+import heapq
 import math
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ionweave.export.drawing.layout import BARRIER, Column, Gate, Layout
+from ionweave.export.drawing.layout import BARRIER, Column, Gate, Layout, too_large
 from ionweave.export.text import xor_formula
 
 ASCII = str.maketrans("─│┊◆●○·░▒▓█θπ»", "-|:@+o.:+*#tp>")
+
+MOST_CHARACTERS = 20_000_000
 
 _SHADES = "░▒▓█"
 _MOST_CELLS = 25
@@ -40,6 +43,8 @@ def text_drawing(layout: Layout, width: int) -> str:
         formulas = [f"{layout.clbits[k]} = {xor_formula(rule, wire)}" for k, rule in layout.readout]
         heading = "Readout XOR layer" if layout.has_readout_xors else "Readout"
         parts.append([heading, *_flowed(formulas, width)])
+    if layout.moves:
+        parts.append(["States that end on another qubit", *_flowed(layout.moves, width)])
     if layout.gates:
         parts += _heat_maps(layout, width)
     return "\n\n".join("\n".join(line.rstrip() for line in part) for part in parts)
@@ -58,9 +63,11 @@ def _bands(layout: Layout, width: int) -> Iterator[list[str]]:
     margin = max(map(len, layout.wires), default=0) + 1
     room, wires = width - margin - 2, len(layout.wires)
     bands: list[list[_Piece]] = [[]]
-    used = 0
+    used = total = 0
     for column in layout.columns:
         label, strips = _piece(column, wires)
+        total += max(len(strips), len(label)) + 1
+        _check_size(total, wires)
         for start in range(0, len(strips), room - 1):
             part = strips[start : start + room - 1]
             part += ["─" * wires] * max(1, min(len(label) + 1, room) - len(part))
@@ -87,24 +94,46 @@ def _piece(column: Column, wires: int) -> _Piece:
 
 
 def _star_strips(gate: Gate, wires: int) -> list[str]:
-    """Covers the couplings with stars, largest first. Stars that do not touch share a strip."""
+    """Stars that do not touch share a strip."""
+    strips: list[list[str]] = []
+    occupied: list[int] = []  # For each strip, a bit for each wire that a star spans.
+    for hub, leaves in _stars(gate):
+        top, bottom = min(hub, *leaves), max(hub, *leaves)
+        span = (2 << bottom) - (1 << top)
+        near = span | span << 1 | span >> 1
+        k = next((k for k, taken in enumerate(occupied) if not taken & near), len(strips))
+        if k == len(strips):
+            _check_size(k + 1, wires)
+            strips.append(["─"] * wires)
+            occupied.append(0)
+        occupied[k] |= span
+        strips[k][top : bottom + 1] = "│" * (bottom + 1 - top)
+        strips[k][hub] = "◆"
+        for leaf, theta in leaves.items():
+            strips[k][leaf] = "?" if math.isnan(theta) else "●" if theta > 0 else "○"
+    return ["".join(strip) for strip in strips]
+
+
+def _stars(gate: Gate) -> Iterator[tuple[int, dict[int, float]]]:
+    """Covers the couplings with stars, largest first: each hub, and the θ of its leaves."""
     partners: dict[int, dict[int, float]] = defaultdict(dict)
     for (i, j), theta in gate.couplings().items():
         partners[i][j] = partners[j][i] = theta
-    strips: list[list[str]] = []
-    while any(partners.values()):
-        hub = max(partners, key=lambda qubit: len(partners[qubit]))
-        leaves = partners.pop(hub)
-        top, bottom = min(hub, *leaves), max(hub, *leaves)
-        free = (s for s in strips if set(s[max(top - 1, 0) : bottom + 2]) == {"─"})
-        if (strip := next(free, None)) is None:
-            strips.append(strip := ["─"] * wires)
-        strip[top : bottom + 1] = "│" * (bottom + 1 - top)
-        strip[hub] = "◆"
-        for leaf, theta in leaves.items():
-            strip[leaf] = "?" if math.isnan(theta) else "●" if theta > 0 else "○"
-            del partners[leaf][hub]
-    return ["".join(strip) for strip in strips]
+    queue = sorted((-len(leaves), k, hub) for k, (hub, leaves) in enumerate(partners.items()))
+    while queue:
+        size, k, hub = heapq.heappop(queue)
+        leaves = partners[hub]
+        if len(leaves) == -size:
+            for leaf in leaves:
+                del partners[leaf][hub]
+            yield hub, leaves
+        elif leaves:  # It has shrunk since it was queued.
+            heapq.heappush(queue, (-len(leaves), k, hub))
+
+
+def _check_size(strips: int, wires: int) -> None:
+    if strips * wires > MOST_CHARACTERS:
+        raise too_large(f"{MOST_CHARACTERS:,} characters")
 
 
 def _heat_maps(layout: Layout, width: int) -> Iterator[list[str]]:

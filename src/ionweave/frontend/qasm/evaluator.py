@@ -8,9 +8,10 @@ from typing import Any, TypeAlias
 from ionweave.errors import InputError
 from ionweave.frontend import limits
 from ionweave.frontend.angles import Angle, as_angle
-from ionweave.frontend.conditions import Word, truth
+from ionweave.frontend.conditions import Word
 from ionweave.frontend.memory import Held, Memory
 from ionweave.frontend.qasm import values
+from ionweave.frontend.qasm.scalars import FixedAngle, bits_of, converted, number, tested, whole
 from ionweave.frontend.qasm.scanner import quoted
 from ionweave.frontend.qasm.syntax import (
     Cast,
@@ -24,14 +25,16 @@ from ionweave.frontend.qasm.syntax import (
     Slice,
     Type,
     Unary,
+    Unreal,
     children,
 )
-from ionweave.frontend.qasm.values import CONSTANTS, Wires, number, whole
+from ionweave.frontend.qasm.values import CONSTANTS, Wires
 
 # From a name to `Wires`, a `Variable`, or a value that cannot change.
 Scope: TypeAlias = ChainMap[str, Any]
 
 _WHOLE_TYPES = ("bit", "bool", "int", "uint")
+_REAL_OPERATORS = ("+", "-", "*", "/", "%", "**", "++")
 
 
 @dataclass
@@ -42,7 +45,7 @@ class Variable:
 
 
 class Evaluator:
-    def __init__(self, memory: Memory, invoke: Callable[[Invocation, Scope], Any]) -> None:
+    def __init__(self, memory: Memory, invoke: Callable[[Invocation, Scope, bool], Any]) -> None:
         self.memory, self.builder = memory, memory.builder
         self._invoke = invoke
 
@@ -88,9 +91,11 @@ class Evaluator:
         if kind is Chain:
             return self._chain(node, scope, real)
         if kind is Unary:
+            real = real and node.symbol in _REAL_OPERATORS
             return values.unary(node.symbol, self.value(node.operand, scope, real))
         if kind is Cast:
-            return self.typed(node.operand, node.type, scope)
+            value = self.value(node.operand, scope, real and node.type.name not in _WHOLE_TYPES)
+            return self.converted(value, node.type, scope)
         if kind is Listed:
             return [self.value(item, scope, real) for item in node.items]
         if kind is Measurement:
@@ -99,7 +104,9 @@ class Evaluator:
             self.measure(qubits, clbits)
             return self.memory.read(clbits)
         if kind is Invocation:
-            return self._invoke(node, scope)
+            return self._invoke(node, scope, real)
+        if kind is Unreal:
+            raise InputError(f"expected a real number but found {quoted(node.text)}")
         if kind is Slice:
             if node.start is None or node.stop is None:
                 raise InputError("a loop's range needs both ends")
@@ -115,7 +122,7 @@ class Evaluator:
             width = self.size(kind, scope)
             limits.check(width or 0, limits.CLBITS, "bits in a type")
             self.builder.spend((width or 0) // 64)
-            return values.converted(value, kind.name, width)
+            return converted(value, kind.name, width)
         lengths = kind.size.items
         if not (
             lengths and isinstance(value, list) and len(value) == self.whole(lengths[0], scope)
@@ -162,56 +169,75 @@ class Evaluator:
 
     def _chain(self, node: Chain, scope: Scope, real: bool) -> Any:
         get = self.reference if node.rest[0][0] == "++" else self.value
-        left = get(node.first, scope, real)
+        # What is compared or shifted is not itself used as a real number.
+        last = (
+            max(
+                (k for k, link in enumerate(node.rest, 1) if link[0] not in _REAL_OPERATORS),
+                default=0,
+            )
+            if real
+            else 0
+        )
+        wanted, left = real, get(node.first, scope, real and not last)
         for place, (symbol, operand) in enumerate(node.rest, 1):
+            real = wanted and place > last
             if symbol in ("&&", "||"):
-                if truth(left) is (symbol == "||"):
+                if tested(left) is (symbol == "||"):
                     left = symbol == "||"
                     continue
                 size, right = self.builder.size, get(operand, scope)
-                if self.builder.size > size and not isinstance(truth(left), bool):
+                if self.builder.size > size and not isinstance(tested(left), bool):
                     raise InputError(f"the right side of '{symbol}' must not act on qubits")
             else:
                 held = self.memory.hold(left)  # The right side might measure into its bits.
-                right = get(operand, scope, real or isinstance(left, float))
+                right = get(operand, scope, real)
                 self.memory.recall(held)
             if real and symbol == "/":
-                left, right = number(left), number(right)
-                if isinstance(left, int) and isinstance(right, int) and right and left % right:
+                a, b = number(left), number(right)
+                if isinstance(a, int) and isinstance(b, int) and b and a % b:
                     if not _is_literal(Chain(node.first, node.rest[:place])):
                         raise InputError(
                             "dividing whole-number variables is ambiguous here: write float(a) / b "
                             "to keep the fraction, or int(a / b) to drop it"
                         )
-                    left = as_angle(left)
+                    left = as_angle(a)
             left = values.binary(symbol, left, right)
         return left
 
     def _indexed(self, node: Index, scope: Scope) -> Any:
-        target = self.reference(node.target, scope)
-        if isinstance(target, int):
-            target = Word.of(target, max(target.bit_length() + 1, 64))
+        return self._part(self.reference(node.target, scope), node.indices, node.target, scope)
+
+    def _part(self, target: Any, indices: Sequence[Node], name: Node, scope: Scope) -> Any:
+        if isinstance(target, int | FixedAngle):
+            target = bits_of(target)
         if not isinstance(target, Wires | Word | list) or getattr(target, "single", False):
-            raise InputError(f"{_title(node.target)} cannot be indexed")
+            raise InputError(f"{_title(name)} cannot be indexed")
+        index, *inner = indices
+        if inner and not isinstance(target, list):
+            raise InputError(f"{_title(name)} is given too many indices")
         items: Sequence[Any] = target if isinstance(target, list) else target.bits
-        single = not isinstance(node.index, Slice | Listed)
+        single = not isinstance(index, Slice | Listed)
         if single:
-            places: Sequence[int] = (self.whole(node.index, scope),)
-        elif isinstance(node.index, Slice):
-            places = self._range(node.index, scope, len(items))
+            places: Sequence[int] = (self.whole(index, scope),)
+        elif isinstance(index, Slice):
+            places = self._range(index, scope, len(items))
         else:
-            places = [self.whole(item, scope) for item in node.index.items]
+            places = [self.whole(item, scope) for item in index.items]
         lowest = 0 if isinstance(places, range) else -len(items)
         for place in (*places[:1], *places[-1:]) if isinstance(places, range) else places:
             if not lowest <= place < len(items):
                 shown = f"index {place}" if abs(place) < 10**18 else "an index"
-                raise InputError(f"{shown} is outside {_title(node.target)}, of size {len(items)}")
-        self.builder.spend(len(places) // 16)
+                raise InputError(f"{shown} is outside {_title(name)}, of size {len(items)}")
+        self.builder.spend(len(places) if inner else len(places) // 16)
         chosen = [items[place] for place in places]
-        if isinstance(target, Wires):
+        if isinstance(target, Wires) and (chosen or target.quantum):
             return Wires(target.quantum, chosen, single)
-        if isinstance(target, Word):
+        if not isinstance(target, list):
+            if not chosen:
+                raise InputError(f"the range selects no bit of {_title(name)}")
             return Word(tuple(chosen))
+        if inner:
+            chosen = [self._part(item, inner, name, scope) for item in chosen]
         return chosen[0] if single else chosen
 
     def _range(self, node: Slice, scope: Scope, length: int | None) -> range:

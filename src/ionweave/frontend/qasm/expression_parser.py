@@ -1,5 +1,6 @@
 """Parses expressions and types."""
 
+import re
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -19,6 +20,7 @@ from ionweave.frontend.qasm.syntax import (
     Source,
     Type,
     Unary,
+    Unreal,
 )
 
 Item = TypeVar("Item")
@@ -27,6 +29,8 @@ TYPES = frozenset({"bit", "bool", "int", "uint", "float", "angle", "qubit", "arr
 _LEVELS = ("++", "||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %", "", "**")
 _PRECEDENCE = {symbol: level for level, row in enumerate(_LEVELS) for symbol in row.split()}
 _UNARY = _LEVELS.index("")
+_COMPLEX = r"[-+]?(?:[0-9.]|pi\b)(?:[-+*/.0-9e]|pi)*+j"
+_UNREAL = re.compile(rf"(?:[-+]|{_COMPLEX}|\({_COMPLEX}\))(?=[,)])")
 
 
 class ExpressionParser(Scanner):
@@ -52,6 +56,9 @@ class ExpressionParser(Scanner):
         return items
 
     def angle(self) -> Node:
+        if match := _UNREAL.match(self.source.text, self.start):
+            self.seek(match.end())
+            return Unreal(match[0])
         self._in_angle = True
         node = self.expression()
         self._in_angle = False
@@ -62,12 +69,18 @@ class ExpressionParser(Scanner):
             self._most_terms = self.terms + limits.TERMS
         self._depth += 1
         limits.check_nesting(self._depth, "an expression is")
-        first, rest = self._term(), []
-        while _PRECEDENCE.get(symbol := self._symbol(), -1) >= level:
-            self.advance()
-            rest.append((symbol, self.expression(min(_PRECEDENCE[symbol] + 1, _UNARY))))
+        opened = 0  # Some tools put every step of a long sum in parentheses: ((a ^ b) ^ c).
+        while self.accept("("):
+            opened += 1
+            limits.check(opened, limits.TERMS, "terms in one expression")
+        node = self._term()
+        for _ in range(opened):
+            node = self._continued(node, 0)
+            self.expect(")")
+            node = self._indexed(node)
+        node = self._continued(node, level)
         self._depth -= 1
-        return Chain(first, rest) if rest else first
+        return node
 
     def operand(self) -> Node:
         return self._indexed(self.name())
@@ -76,7 +89,7 @@ class ExpressionParser(Scanner):
         """One index, or a range."""
         parts = [None if self.token == ":" else self.expression()]
         while len(parts) < 3 and self.accept(":"):
-            parts.append(None if self.token in (":", "]") else self.expression())
+            parts.append(None if self.token in (":", "]", ",") else self.expression())
         if len(parts) == 1:
             return parts[0]
         return Slice(*parts) if len(parts) == 3 else Slice(parts[0], None, parts[1])
@@ -101,6 +114,19 @@ class ExpressionParser(Scanner):
         self.expect("]")
         return size
 
+    def _continued(self, first: Node, level: int) -> Node:
+        """With the operators that follow, of this level or a tighter one."""
+        rest = []
+        while _PRECEDENCE.get(symbol := self._symbol(), -1) >= level:
+            self.advance()
+            rest.append((symbol, self.expression(min(_PRECEDENCE[symbol] + 1, _UNARY))))
+        if not rest:
+            return first
+        if type(first) is Chain and (first.rest[0][0] == "++") == (rest[0][0] == "++"):
+            first.rest.extend(rest)
+            return first
+        return Chain(first, rest)
+
     def _symbol(self) -> str:
         if self.token != "^" or not self._in_angle:
             return self.token
@@ -116,10 +142,6 @@ class ExpressionParser(Scanner):
             return self.number()
         if self.token in ("-", "+", "!", "~"):
             return Unary(self.advance(), self.expression(_UNARY))
-        if self.accept("("):
-            node = self.expression()
-            self.expect(")")
-            return self._indexed(node)
         if self.accept("{"):
             return Listed(self.separated(self.expression, "}"))
         if self.kind == "string":
@@ -149,7 +171,7 @@ class ExpressionParser(Scanner):
         while self.accept("["):
             if self.token == "]":
                 raise self.unexpected("an index")
-            for index in self.separated(self.index, "]"):
-                node, depth = Index(node, index), depth + 1
-                limits.check_nesting(depth, "indices are")
+            node = Index(node, self.separated(self.index, "]"))
+            depth += len(node.indices)
+            limits.check_nesting(depth, "indices are")
         return node

@@ -1,37 +1,55 @@
 """Reads a whole program: its version, its includes, and its plain gate calls at full speed."""
 
-import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from ionweave.errors import InputError
 from ionweave.frontend import limits
 from ionweave.frontend.builder import Builder
-from ionweave.frontend.files import check_length, decoded, file_bytes, plain_lines
+from ionweave.frontend.files import check_length, plain_lines
+from ionweave.frontend.qasm import quantinuum
+from ionweave.frontend.qasm.conventions import find_conventions
+from ionweave.frontend.qasm.foresight import Foresight, may_loop
 from ionweave.frontend.qasm.gates import OwnGate
+from ionweave.frontend.qasm.includes import discreet, open_include
 from ionweave.frontend.qasm.library import INCLUDES
 from ionweave.frontend.qasm.parser import KEYWORDS, Parser
 from ionweave.frontend.qasm.scanner import PLAIN_CALL, plain_angles, quoted
 from ionweave.frontend.qasm.statements import Executor
-from ionweave.frontend.qasm.syntax import Directive, Source
+from ionweave.frontend.qasm.syntax import Directive, Source, Statement
+from ionweave.frontend.qasm.u_phase import AUTO, QISKIT, SHOWN_QISKIT, SPEC, UNDECIDED
 from ionweave.frontend.qasm.values import Wires
 from ionweave.frontend.standard import Standard
+from ionweave.frontend.write_back import write_back
 
 _ELEMENT = re.compile(r"\s*(\w+)\s*\[([0-9]{1,9})\]\s*")
 _REMEMBERED_ANGLES = 10_000
+_LONG_RUN = 100_000  # Steps that make it worth looking through the rest of the file first.
 
 
-def read_qasm(text: str, name: str, path: Path | None, builder: Builder) -> None:
+def read_qasm(
+    text: str,
+    name: str,
+    path: Path | None,
+    new_builder: Callable[[], Builder],
+    *,
+    includes: bool,
+    u_phase: str,
+) -> Builder:
     """Includes are found beside `path`, or in the working folder if there is none."""
-    program = _Program(builder)
-    if not program.read(Source(name, plain_lines(text)), path):
-        raise InputError("holds no circuit: it is empty")
-    if not builder.qubits:
-        raise InputError("holds no circuit: it declares no qubits")
-    for clbit, statement in program.executor.assignments.items():
-        if program.executor.memory.holds(clbit):
-            cause = "a program sets bits only by measuring: use 'const', 'bool' or 'int' for this"
-            raise statement.source.located(InputError(cause), statement.position)
+    source = Source(name, plain_lines(text))
+    program = _Program(new_builder(), includes, u_phase)
+    program.run(source, path)
+    # The phase of U may show only after it has mattered, and then takes a second reading.
+    if u_phase == AUTO and program.executor.gates.u_phase.matters:
+        shown = find_conventions(program.executor.gates, source.text, program.has_include)
+        if shown != {SPEC}:
+            program = _Program(
+                new_builder(), includes, SHOWN_QISKIT if shown == {QISKIT} else UNDECIDED
+            )
+            program.run(source, path)
+    return program.executor.builder
 
 
 class _Elements(dict[str, int]):
@@ -50,8 +68,10 @@ class _Elements(dict[str, int]):
 
 
 class _Program:
-    def __init__(self, builder: Builder) -> None:
-        self.executor = Executor(builder)
+    def __init__(self, builder: Builder, includes: bool, u_phase: str) -> None:
+        self.executor = Executor(builder, u_phase)
+        self._may_include = includes
+        self.has_include = self._looked_ahead = False
         self._version: int | None = None  # Until a version line or an include file tells.
         self._open: list[Path | None] = []
         self._length = self._includes = 0
@@ -59,14 +79,29 @@ class _Program:
         self._clbits = _Elements(self.executor, quantum=False)
         self._angles: dict[str | None, tuple[float, ...]] = {None: ()}
 
-    def read(self, source: Source, path: Path | None) -> bool:
+    def run(self, source: Source, path: Path | None) -> None:
+        if not self._read(source, path):
+            raise InputError("holds no circuit: it is empty")
+        if not self.executor.builder.qubits:
+            raise InputError("holds no circuit: it declares no qubits")
+        memory = self.executor.memory
+        try:
+            write_back(memory)
+        except InputError as error:
+            if not (left := memory.computed_clbits()):
+                raise
+            statement = self.executor.assignments[left[0]]
+            hinted = InputError(f"{error.cause}: use 'const', 'bool' or 'int' for this value")
+            raise statement.source.located(hinted, statement.position) from None
+
+    def _read(self, source: Source, path: Path | None) -> bool:
         """Run a file, and say whether it held anything."""
         self._length += len(source.text)
         check_length(self._length)
         self._open.append(path and path.resolve())
         parser = Parser(source, 3)
-        if parser.header() and self._version is None:
-            self._version = parser.version
+        if parser.header():
+            self._set_version(parser.version)
         while True:
             parser.version = self._version or 3
             if (position := self._plain_calls(source, parser.done)) != parser.done:
@@ -77,32 +112,69 @@ class _Program:
             statement = parser.statement()
             if isinstance(statement.action, Directive) and statement.action.keyword == "include":
                 try:
-                    self._include(statement.action.operands[0], path)
+                    self._include(statement.action.operands[0], source, path)
                 except InputError as error:
                     raise source.located(error, statement.position) from None
             else:
+                if not self._looked_ahead and may_loop(statement):
+                    self._look_ahead(statement, parser.done)
                 self.executor.run(statement, self.executor.globals)
 
-    def _include(self, name: str, parent: Path | None) -> None:
+    def _set_version(self, version: int) -> None:
+        self._version = self._version or version
+        if self._version == 2:
+            self.executor.gates.extra = {}
+
+    def _include(self, name: str, within: Source, parent: Path | None) -> None:
+        self.has_include = True
+        known = self.executor.gates.known
         if name in INCLUDES:
             version, gates = INCLUDES[name]
-            self._version = self._version or version
-            known = self.executor.gates.known
-            known |= {key: gates[key] for key in gates if not isinstance(known.get(key), OwnGate)}
+            self._set_version(version)
+            own = {key for key, gate in known.items() if isinstance(gate, OwnGate)}
+            known |= {key: gates[key] for key in gates if key not in own}
+            if name.startswith("hqslib1"):
+                for key in quantinuum.disputed_in(within.text) - own:
+                    known.pop(key, None)
             return
+        if not self._may_include:
+            raise InputError(
+                f"cannot include {quoted(name)}: reading other files is turned off by "
+                "--no-includes (in Python, includes=False)"
+            )
         self._includes += 1
         limits.check(self._includes, limits.INCLUDES, "included files")
         limits.check_nesting(len(self._open), "includes are")
-        path = (parent.parent if parent else Path()) / name.replace("\\", "/")
-        if not os.path.isfile(path):
-            raise InputError(f"cannot find the included file {quoted(name)}")
-        if path.resolve() in self._open:
-            raise InputError(f"include cycle: {quoted(name)} is already being read")
+        source, path = open_include(name, parent, self._open)
+        check_length(self._length + len(source.text))
         try:
-            text = plain_lines(decoded(file_bytes(path)))
+            self._read(source, path)
         except InputError as error:
-            raise InputError(f"the included file {quoted(name)}: {error.cause}") from None
-        self.read(Source(str(path), text), path)
+            raise discreet(error, source, known) from None
+
+    def _look_ahead(self, statement: Statement, position: int) -> None:
+        """Before the first long loop, refuse a file whose loops together will pass the limit."""
+        executor, source = self.executor, statement.source
+        foresight = Foresight(executor.evaluator, executor.globals, executor.subroutines)
+        total = executor.builder.steps + foresight.steps(statement)
+        if not _LONG_RUN < total <= limits.STEPS:  # A single loop has its own, closer, messages.
+            return
+        self._looked_ahead = True
+        parser = Parser(source, self._version or 3)
+        while total <= limits.STEPS:
+            while (match := PLAIN_CALL.match(source.text, position)) and match[
+                1
+            ] in executor.gates.known:
+                position = match.end()
+            parser.seek(position)
+            if parser.kind == "end":
+                return
+            statement = parser.statement()
+            total, position = total + foresight.steps(statement), parser.done
+        try:
+            executor.builder.expect(total)
+        except InputError as error:
+            raise source.located(error, statement.position) from None
 
     def _plain_calls(self, source: Source, position: int) -> int:
         """Run calls like `rz(pi/4) q[1];` up to the first other statement, or the first fault."""

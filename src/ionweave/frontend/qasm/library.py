@@ -3,12 +3,8 @@
 from math import pi
 from typing import Any
 
+from ionweave.frontend.qasm import quantinuum
 from ionweave.frontend.standard import STANDARD, Rows, Standard, phase, u
-from ionweave.ir.gates import X, Y, Z, pair_rotation
-
-
-def _xxyyzz(xx: Any, yy: Any, zz: Any, a: int, b: int) -> Rows:
-    return [pair_rotation(axis, a, axis, b, angle) for axis, angle in ((X, xx), (Y, yy), (Z, zz))]
 
 
 def _special_u(theta: Any, phi: Any, lam: Any, q: int) -> Rows:
@@ -24,7 +20,7 @@ _ALIASES = {
     "gphase": "global_phase",
 }
 
-# The phases of U, u2 and u3 are OpenQASM 3's. Only its modifiers can make them matter.
+# The phases of U, u2 and u3 are the specification's. Only its modifiers can make them matter.
 GATES: dict[str, Standard] = {
     **STANDARD,
     **{alias: STANDARD[name] for alias, name in _ALIASES.items()},
@@ -34,18 +30,10 @@ GATES: dict[str, Standard] = {
     **{name: Standard(name, 1, 1, lambda time, q: []) for name in ("u0", "delay")},
 }
 
-_QUANTINUUM = {
-    "Rz": STANDARD["rz"],
-    "U1q": STANDARD["r"],
-    "RZZ": STANDARD["rzz"],
-    "ZZ": Standard("ZZ", 0, 2, lambda a, b: [pair_rotation(Z, a, Z, b, pi / 2)]),
-    "Rxxyyzz": Standard("Rxxyyzz", 3, 2, _xxyyzz),
-}
-
 # For each include file that is built in: its OpenQASM version, and the gates that it adds.
 INCLUDES: dict[str, tuple[int, dict[str, Standard]]] = {
     "qelib1.inc": (2, {}),
     "stdgates.inc": (3, {}),
-    "hqslib1.inc": (2, _QUANTINUUM),
-    "hqslib1_dev.inc": (2, _QUANTINUUM),
+    "hqslib1.inc": (2, quantinuum.GATES),
+    "hqslib1_dev.inc": (2, quantinuum.GATES | quantinuum.HINTS),
 }

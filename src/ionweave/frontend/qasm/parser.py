@@ -4,6 +4,7 @@ import re
 
 from ionweave.errors import InputError
 from ionweave.frontend import limits
+from ionweave.frontend.qasm.braket import matrix_entries
 from ionweave.frontend.qasm.expression_parser import TYPES, ExpressionParser
 from ionweave.frontend.qasm.scanner import PLAIN_CALL, plain_angles, quoted
 from ionweave.frontend.qasm.syntax import (
@@ -17,6 +18,7 @@ from ionweave.frontend.qasm.syntax import (
     GateDefinition,
     If,
     Invocation,
+    MatrixCall,
     Measurement,
     Node,
     Source,
@@ -35,6 +37,7 @@ _UNSUPPORTED = {
     "complex": "values must be real",
 }
 _TERMS_A_STEP = 8
+_UNITARY = re.compile(r"#?\s*pragma\s+braket\s+unitary\s*\(([^()]*)\)")
 
 
 class Parser(ExpressionParser):
@@ -260,12 +263,19 @@ class Parser(ExpressionParser):
             token = self.advance()
             depth += (token in ("[", "{")) - (token in ("]", "}"))
 
-    def _pragma(self) -> None:
+    def _pragma(self) -> Node:
+        if match := _UNITARY.match(self.source.text, self.start):
+            self.seek(match.end())
+            operands = [self.operand()]
+            while self.accept(","):
+                operands.append(self.operand())
+            return MatrixCall(matrix_entries(match[1]), operands)
         line = self.rest_of_line()
         if not re.match(r"#?\s*pragma\b|@\w", line):
             raise InputError(f"expected a statement but found {quoted(line)}")
         if re.match(r"#?\s*pragma\s+braket\s+(unitary|noise)", line):
-            raise InputError("a pragma that acts on qubits is not supported")
+            raise InputError("this pragma acts on qubits, and is not supported")
+        return None
 
     def _empty(self) -> None:
         self.advance()

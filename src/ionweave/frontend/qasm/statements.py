@@ -9,10 +9,13 @@ from ionweave.errors import InputError
 from ionweave.frontend import limits
 from ionweave.frontend.angles import Symbolic
 from ionweave.frontend.builder import Builder
-from ionweave.frontend.conditions import Word, truth
+from ionweave.frontend.conditions import Word
 from ionweave.frontend.memory import PYTKET_SCRATCH, Arm, Memory
+from ionweave.frontend.qasm.braket_statements import BraketStatements
 from ionweave.frontend.qasm.evaluator import Evaluator, Scope, Variable
 from ionweave.frontend.qasm.gates import GateTable
+from ionweave.frontend.qasm.guarded import only_sets_bits, run_guarded
+from ionweave.frontend.qasm.scalars import FixedAngle, Overflow, converted, tested
 from ionweave.frontend.qasm.scanner import quoted
 from ionweave.frontend.qasm.syntax import (
     Assignment,
@@ -24,6 +27,7 @@ from ionweave.frontend.qasm.syntax import (
     GateDefinition,
     If,
     Invocation,
+    MatrixCall,
     Measurement,
     Node,
     Statement,
@@ -31,7 +35,14 @@ from ionweave.frontend.qasm.syntax import (
     Type,
     While,
 )
-from ionweave.frontend.qasm.values import FUNCTION_NAMES, Wires, binary, function_value
+from ionweave.frontend.qasm.tallies import Tally
+from ionweave.frontend.qasm.values import (
+    BIT_FUNCTIONS,
+    FUNCTION_NAMES,
+    Wires,
+    binary,
+    function_value,
+)
 
 
 class _Jump(Exception):
@@ -41,18 +52,25 @@ class _Jump(Exception):
         self.keyword, self.value = keyword, value
 
 
+def _is_measured(value: Any) -> bool:
+    if isinstance(value, list):
+        return any(map(_is_measured, value))
+    return isinstance(value, Tally) or (isinstance(value, Word) and value.number() is None)
+
+
 class Executor:
-    def __init__(self, builder: Builder) -> None:
+    def __init__(self, builder: Builder, u_phase: str) -> None:
         self.builder, self.memory = builder, Memory(builder)
         self.evaluator = Evaluator(self.memory, self._invoke)
-        self.gates = GateTable(self.evaluator)
+        self.gates = GateTable(self.evaluator, u_phase)
         self.globals: Scope = ChainMap()
         self.assignments: dict[int, Statement] = {}  # The last one to each declared clbit.
-        self._subroutines: dict[str, tuple[Subroutine, int]] = {}  # With the steps of one call.
+        self.subroutines: dict[str, tuple[Subroutine, int]] = {}  # With the steps of one call.
         self._exits: dict[str, int] = {}  # For each kind of jump, the side that it would land in.
         self._result: Type | None = None
         self._statement: Statement
         self._depth = 0
+        self._braket = BraketStatements(self.gates)
 
     def run(self, statement: Statement, scope: Scope) -> None:
         action, self._statement = statement.action, statement
@@ -60,6 +78,8 @@ class Executor:
             if self._depth:
                 self.builder.spend(statement.weight)
             match action:
+                case GateCall("measure_ff" | "cc_prx") if action.name not in self.gates.known:
+                    self._braket.feed_forward(action, scope)
                 case GateCall():
                     self.gates.call(action, scope)
                 case Assignment():
@@ -76,6 +96,8 @@ class Executor:
                     self._define(action, scope)
                 case Invocation() | Measurement():
                     self.evaluator.value(action, scope)
+                case MatrixCall():
+                    self._braket.apply_matrix(action, scope)
         except InputError as error:
             raise statement.source.located(error, statement.position) from None
 
@@ -95,12 +117,12 @@ class Executor:
         if isinstance(definition, GateDefinition):
             self.gates.define(definition, scope)
             return
-        if definition.name in self._subroutines or definition.name in FUNCTION_NAMES:
+        if definition.name in self.subroutines or definition.name in FUNCTION_NAMES:
             raise InputError(f"subroutine {quoted(definition.name)} is already defined")
         if definition.name in definition.calls:
             raise InputError(f"subroutine {quoted(definition.name)} calls itself")
-        called = [self._subroutines[name] for name in definition.calls if name in self._subroutines]
-        self._subroutines[definition.name] = definition, 1 + sum(steps for _, steps in called)
+        called = [self.subroutines[name] for name in definition.calls if name in self.subroutines]
+        self.subroutines[definition.name] = definition, 1 + sum(steps for _, steps in called)
 
     def _declare(self, declaration: Declaration, scope: Scope) -> None:
         qualifier, kind, name, node = declaration
@@ -119,7 +141,7 @@ class Executor:
             value = Symbolic(name)
         elif qualifier == "const":
             value = self.evaluator.typed(node, kind, scope)
-            if isinstance(value, Word) and value.number() is None:
+            if _is_measured(value):
                 raise InputError("a constant cannot depend on measured bits")
         elif kind.name in ("qubit", "bit"):
             value = self._wires(kind, name, scope)
@@ -158,6 +180,8 @@ class Executor:
         sized = isinstance(node, Invocation | Word) and isinstance(value, Word)
         if sized and len(value.bits) != len(wires.bits):
             raise InputError(f"cannot assign {len(value.bits)} bits to {len(wires.bits)}")
+        if isinstance(value, Tally | Overflow | FixedAngle):
+            value = converted(value, "bit", len(wires.bits))
         self.memory.assign(wires.bits, value, range(-self.memory.scratch, -before))
         self.assignments.update({clbit: statement for clbit in wires.bits if clbit >= 0})
 
@@ -174,7 +198,11 @@ class Executor:
             if len(nodes) != (result is not None):
                 raise InputError(f"'{keyword}' needs {'one' if result else 'no'} value here")
             raise _Jump(keyword, result and self.evaluator.typed(nodes[0], result, scope))
-        operands = [self.evaluator.wires(node, scope, quantum=True).bits for node in nodes]
+        operands = [
+            self.evaluator.wires(node, scope, quantum=True).bits
+            for node in nodes
+            if keyword != "barrier" or not self._is_bits(node, scope)  # pytket lists bits too.
+        ]
         qubits = (qubit for operand in operands for qubit in operand)
         if keyword == "barrier":
             self.builder.barrier(qubits if nodes else range(self.builder.qubits))
@@ -182,6 +210,10 @@ class Executor:
             self.builder.spend(sum(map(len, operands)))
             for qubit in qubits:
                 self.builder.reset(qubit)
+
+    def _is_bits(self, node: Node, scope: Scope) -> bool:
+        wires = self.evaluator.reference(node, scope)
+        return isinstance(wires, Wires) and not wires.quantum
 
     def _branch(self, branch: If, scope: Scope) -> None:
         target = None if branch.target is None else self.evaluator.value(branch.target, scope)
@@ -192,11 +224,17 @@ class Executor:
             if self.builder.size > size and any(test is not False for test, _ in arms):
                 raise InputError("the condition of an 'else if' must not act on qubits")
             size = self.builder.size
-            test = truth(value if target is None else binary("==", target, value))
+            test = tested(value if target is None else binary("==", target, value))
             arms.append((test, partial(self._block, block, scope)))
             if test is True:
                 break
-        self.memory.select(arms, partial(self._block, branch.default, scope))
+        blocks = [*(block for _, block in branch.arms[: len(arms)]), branch.default]
+        tests = [test for test, _ in arms]
+        measured = not all(isinstance(test, bool) for test in tests)
+        if measured and any(blocks) and all(only_sets_bits(block, scope) for block in blocks):
+            run_guarded(self.evaluator, tests, blocks, scope, self.assignments)
+        else:
+            self.memory.select(arms, partial(self._block, branch.default, scope))
 
     def _loop(self, loop: For | While, scope: Scope) -> None:
         outer = self._exits
@@ -218,7 +256,7 @@ class Executor:
             self._exits = outer
 
     def _holds(self, condition: Node, scope: Scope) -> bool:
-        test = truth(self.evaluator.value(condition, scope))
+        test = tested(self.evaluator.value(condition, scope))
         if not isinstance(test, bool):
             raise InputError(
                 "a 'while' loop on measured bits is not supported: loops need fixed bounds"
@@ -235,15 +273,16 @@ class Executor:
             return jump.keyword == "continue"
         return True
 
-    def _invoke(self, call: Invocation, scope: Scope) -> Any:
-        if call.name not in self._subroutines:
-            arguments = [self.evaluator.value(node, scope, real=True) for node in call.arguments]
+    def _invoke(self, call: Invocation, scope: Scope, real: bool) -> Any:
+        if call.name not in self.subroutines:
+            real = real and call.name not in BIT_FUNCTIONS
+            arguments = [self.evaluator.value(node, scope, real) for node in call.arguments]
             if (value := function_value(call.name, arguments)) is not None:
                 return value
             if call.name in self.gates.known:
                 raise InputError(f"gate {quoted(call.name)} is given no qubits")
             raise InputError(f"{quoted(call.name)} is not defined with {len(arguments)} arguments")
-        subroutine, steps = self._subroutines[call.name]
+        subroutine, steps = self.subroutines[call.name]
         self.builder.expect(steps)
         if len(call.arguments) != len(subroutine.parameters):
             raise InputError(f"{quoted(call.name)} takes {len(subroutine.parameters)} arguments")

@@ -31,8 +31,10 @@ class Listed(NamedTuple):
 
 
 class Index(NamedTuple):
+    """`target[a, b]`, with an index for each of an array's first dimensions."""
+
     target: Node
-    index: Node
+    indices: list[Node]
 
 
 class Type(NamedTuple):
@@ -55,6 +57,12 @@ class Measurement(NamedTuple):
     qubits: Node
 
 
+class Unreal(NamedTuple):
+    """An amplitude such as `0.6j`, or a state's label such as `+`, where an angle should be."""
+
+    text: str
+
+
 def children(node: Node) -> Sequence[Node]:
     """The expressions directly inside an expression."""
     match node:
@@ -66,7 +74,9 @@ def children(node: Node) -> Sequence[Node]:
             return [operand]
         case Cast(kind, operand):
             return [kind.size, operand]
-        case Slice() | Index():
+        case Index(target, indices):
+            return [target, *indices]
+        case Slice():
             return node
     return ()
 
@@ -104,6 +114,13 @@ class Directive(NamedTuple):
     """A keyword and its operands: reset, barrier, delay, include, return, break or continue."""
 
     keyword: str
+    operands: list[Node]
+
+
+class MatrixCall(NamedTuple):
+    """The first operand is the highest bit of the matrix's indices."""
+
+    entries: list[list[complex]]
     operands: list[Node]
 
 

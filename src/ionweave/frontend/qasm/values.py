@@ -1,17 +1,33 @@
 """OpenQASM's values and the operators on them.
 
-A value is a Python number, a `Symbolic` angle, a `Word` of bits, `Wires`, or an array as a list.
+A value is a Python number or one of the `scalars`, a `Symbolic` angle, a `Word` of bits, a `Tally`,
+`Wires`, or an array as a list.
 """
 
 import math
 import operator
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from ionweave.errors import InputError
 from ionweave.frontend import limits
-from ionweave.frontend.angles import Symbolic, apply, as_angle
-from ionweave.frontend.conditions import COMPARISONS, Word, combined, negation, truth
+from ionweave.frontend.angles import Symbolic, apply
+from ionweave.frontend.conditions import COMPARISONS, Word, combined, negation
+from ionweave.frontend.qasm.scalars import (
+    FixedAngle,
+    Overflow,
+    SizedInt,
+    angle_binary,
+    bits_of,
+    converted,
+    either_way,
+    number,
+    real,
+    tested,
+    whole,
+)
+from ionweave.frontend.qasm.tallies import Tally, popcount, tallied
 
 CONSTANTS = {
     **dict.fromkeys(("pi", "π"), math.pi),
@@ -26,7 +42,8 @@ _REAL_FUNCTIONS = {
     **{prefix + name: "a" + name for name in ("sin", "cos", "tan") for prefix in ("a", "arc")},
     "ln": "log",
 }
-FUNCTION_NAMES = {*_REAL_FUNCTIONS, "pow", "mod", "floor", "ceiling", "popcount", "sizeof"}
+BIT_FUNCTIONS = ("popcount", "rotl", "rotr", "sizeof")
+FUNCTION_NAMES = {*_REAL_FUNCTIONS, *BIT_FUNCTIONS, "pow", "mod", "floor", "ceiling"}
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 _BITWISE = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
 _SHIFTS = {"<<": operator.lshift, ">>": operator.rshift}
@@ -40,27 +57,15 @@ class Wires(NamedTuple):
     single: bool = False
 
 
-def number(value: Any) -> Any:
-    """A number or a symbolic angle."""
-    if isinstance(value, Word) and (value := value.number()) is None:
-        raise InputError("measured bits can only be used in a condition, with no arithmetic")
-    if not isinstance(value, int | float | Symbolic):
-        raise InputError("expected a number")
-    return value
-
-
-def whole(value: Any) -> int:
-    value = number(value)
-    if isinstance(value, Symbolic):
-        raise InputError("an input parameter can only be used in angles")
-    if not isinstance(value, int):
-        raise InputError(f"expected a whole number but found {value:g}")
-    return int(value)
-
-
 def unary(symbol: str, value: Any) -> Any:
     if symbol == "!":
-        return Word((negation(truth(value)),))
+        return _plain(Word((negation(tested(value)),)))
+    if isinstance(value, Overflow):
+        return either_way(partial(unary, symbol), value)
+    if isinstance(value, FixedAngle):
+        if symbol == "~":
+            return converted(unary("~", bits_of(value)), "angle", value.width)
+        return angle_binary("*", value, -1) if symbol == "-" else value
     if symbol != "~":
         return -number(value) if symbol == "-" else number(value)
     if isinstance(value, Word):
@@ -70,21 +75,75 @@ def unary(symbol: str, value: Any) -> Any:
 
 def binary(symbol: str, left: Any, right: Any) -> Any:
     if symbol == "++":
-        if not (type(left) is type(right) is Wires and left.quantum == right.quantum):
-            raise InputError("'++' joins two registers of the same kind")
-        limits.check(len(left.bits) + len(right.bits), limits.CLBITS, "bits in an alias")
-        return Wires(left.quantum, [*left.bits, *right.bits])
-    on_words = isinstance(left, Word) or (isinstance(right, Word) and symbol not in _SHIFTS)
-    on_bits = symbol in COMPARISONS or symbol in _BITWISE or symbol in _SHIFTS
-    if symbol in ("&&", "||") or (on_words and on_bits):
-        return combined(symbol, left, right)
-    left, right = number(left), number(right)
+        return _joined(left, right)
+    if symbol in ("&&", "||"):
+        return _plain(combined(symbol, Word((tested(left),)), Word((tested(right),))))
+    if isinstance(left, Overflow) or isinstance(right, Overflow):
+        return either_way(partial(binary, symbol), left, right)
+    if isinstance(left, Tally) or isinstance(right, Tally):
+        return _plain(tallied(symbol, left, right))
+    if not isinstance(left, Word) and not isinstance(right, Word):
+        return _on_numbers(symbol, number(left), number(right))
+    on_bits = symbol in COMPARISONS or symbol in _BITWISE
+    on_bits |= symbol in _SHIFTS and isinstance(left, Word)
+    if on_bits and isinstance(left, Word | int) and isinstance(right, Word | int):
+        if symbol in _SHIFTS:
+            _check_shift(whole(right))
+        result = combined(
+            symbol, *(x if symbol in COMPARISONS else _signed(x) for x in (left, right))
+        )
+        return _plain(result) if symbol in COMPARISONS or result.signed else result
+    if any(isinstance(word, Word) and word.number() is None for word in (left, right)):
+        return _plain(tallied(symbol, left, right))
+    value = _on_numbers(symbol, number(left), number(right))
+    if type(value) is int and isinstance(left, Word) and isinstance(right, Word):
+        width = max(len(left.bits), len(right.bits))
+        if width > 1:  # Single bits are counted, as C counts booleans.
+            wrapped = Word.of(value, width)
+            return wrapped if wrapped.number() == value else Overflow(value, wrapped, width)
+    return value
+
+
+def _signed(value: Any) -> Any:
+    """An `int[n]` has the same type whatever its sign."""
+    return Word(bits_of(value).bits, True) if isinstance(value, SizedInt) else value
+
+
+def _plain(value: Any) -> Any:
+    """A truth value or signed word that no measurement decides, as a Python number."""
+    if isinstance(value, Word) and (known := value.number()) is not None:
+        return known if value.signed else bool(known)
+    return value
+
+
+def _joined(left: Any, right: Any) -> Any:
+    if type(left) is type(right) is list:
+        limits.check(len(left) + len(right), limits.STATEMENTS, "items in a list")
+        return left + right
+    if not (type(left) is type(right) is Wires and left.quantum == right.quantum):
+        raise InputError("'++' joins two arrays, or two registers of the same kind")
+    limits.check(len(left.bits) + len(right.bits), limits.CLBITS, "bits in an alias")
+    return Wires(left.quantum, [*left.bits, *right.bits])
+
+
+def _check_shift(count: int) -> None:
+    if not 0 <= count <= limits.INTEGER_BITS:
+        raise InputError(f"a shift must be by 0 to {limits.INTEGER_BITS:,} places")
+
+
+def _on_numbers(symbol: str, left: Any, right: Any) -> Any:
     try:
         if isinstance(left, int) and isinstance(right, int):
             result = _whole_binary(symbol, left, right)
             if isinstance(result, int):
                 limits.check(result.bit_length(), limits.INTEGER_BITS, "bits in a number")
             return result
+        if FixedAngle in (type(left), type(right)):
+            if (result := angle_binary(symbol, left, right)) is not None:
+                return result
+            if symbol in ("==", "!=") and type(left) is not type(right):
+                width = (left if isinstance(left, FixedAngle) else right).width
+                left, right = (FixedAngle.of(real(side), width) for side in (left, right))
         if symbol in _ARITHMETIC:
             return _ARITHMETIC[symbol](left, right)
         if symbol == "/":
@@ -96,7 +155,7 @@ def binary(symbol: str, left: Any, right: Any) -> Any:
         if symbol in COMPARISONS:
             return COMPARISONS[symbol](left, right)
         if symbol == "%":
-            return math.fmod(_real(left), right) if right else left / right
+            return math.fmod(real(left), right) if right else left / right
     except ZeroDivisionError:
         raise InputError("division by zero") from None
     except OverflowError:
@@ -114,8 +173,7 @@ def _whole_binary(symbol: str, left: int, right: int) -> Any:
         limits.check((left.bit_length() - 1) * right, limits.INTEGER_BITS, "bits in a number")
         return left**right
     if symbol in _SHIFTS:
-        if not 0 <= right <= limits.INTEGER_BITS:
-            raise InputError(f"a shift must be by 0 to {limits.INTEGER_BITS:,} places")
+        _check_shift(right)
         return _SHIFTS[symbol](left, right)
     table: dict[str, Callable[..., Any]] = _ARITHMETIC | _BITWISE | COMPARISONS
     return table[symbol](left, right)
@@ -129,45 +187,29 @@ def function_value(name: str, arguments: Sequence[Any]) -> Any:
         case ("pow" | "mod", [left, right]):
             return binary("**" if name == "pow" else "%", left, right)
         case ("floor" | "ceiling", [value]):
-            return float((math.floor if name == "floor" else math.ceil)(_real(value)))
+            return float((math.floor if name == "floor" else math.ceil)(real(value)))
         case "popcount", [value]:
-            return whole(value).bit_count()
-        case "sizeof", [list() as items]:
-            return len(items)
+            if type(value) is int and value < 0:
+                raise InputError("'popcount' of a negative number needs its width")
+            return popcount(bits_of(value))
+        case ("rotl" | "rotr", [value, count]):
+            return _rotated(value, whole(count) * (1 if name == "rotl" else -1))
+        case "sizeof", [list() as items, *rest] if len(rest) < 2:
+            inner: Any = items
+            dimension = whole(rest[0]) if rest else 0
+            for _ in range(dimension):
+                if not isinstance(inner := inner[0] if inner else None, list):
+                    break
+            if dimension < 0 or not isinstance(inner, list):
+                raise InputError("'sizeof' is given a dimension that the array does not have")
+            return len(inner)
     return None
 
 
-def converted(value: Any, kind: str, width: int | None) -> Any:
-    """The value as a variable of that type holds it."""
-    if kind == "bool":
-        test = truth(value)
-        return test if isinstance(test, bool) else Word((test,))
-    if kind in ("float", "angle"):
-        if isinstance(value, Symbolic):
-            return value
-        if kind == "float":
-            return _real(value)
-        if isinstance(value, Word):
-            raise InputError("bits cannot be converted to an angle")
-        angle = _real(value) % math.tau
-        if width is None or width > 52:
-            return angle
-        return round(angle / math.tau * 2**width) % 2**width * math.tau / 2**width
-    if kind not in ("bit", "int", "uint"):
-        raise InputError(f"a value cannot be converted to {kind}")
-    if not isinstance(value, Word):
-        value = int(_real(value)) if isinstance(value, float) else whole(value)
-        if width is None and kind != "bit":
-            return value
-    if width is None:
-        return Word.of(value, 1 if kind == "bit" else None)
-    word = Word(Word.of(value, width).bits, kind == "int")
-    # Unsigned numbers stay words, because `~` and `<<` need their width.
-    return word.number() if kind == "int" and not isinstance(value, Word) else word
-
-
-def _real(value: Any) -> float:
-    angle = as_angle(number(value))
-    if isinstance(angle, Symbolic):
-        raise InputError("an input parameter can only be used in angles")
-    return angle
+def _rotated(value: Any, count: int) -> Any:
+    if isinstance(value, FixedAngle):
+        return converted(_rotated(bits_of(value), count), "angle", value.width)
+    if not isinstance(value, Word) or value.signed or not value.bits:
+        raise InputError("only bits, an angle or a 'uint' with a width can be rotated")
+    cut = -count % len(value.bits)
+    return Word(value.bits[cut:] + value.bits[:cut])

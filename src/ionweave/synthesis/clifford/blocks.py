@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from ionweave.algebra import gf2
 from ionweave.algebra.gf2 import Bits
+from ionweave.algebra.pauli import Axes
 from ionweave.ir.gates import X, Y, Z
 
 Blocks: TypeAlias = NDArray[np.uint8]
-Axes: TypeAlias = NDArray[np.uint8]
 
 AXES = np.array([X, Z, Y], np.uint8)
 
@@ -40,6 +40,7 @@ Form: TypeAlias = list[Layer]
 
 
 def blocks_of(tableau: stim.Tableau) -> Blocks:
+    """The tableau without its signs."""
     x_to_x, x_to_z, z_to_x, z_to_z = (part.view(np.uint8) for part in tableau.to_numpy()[:4])
     return np.ascontiguousarray((x_to_x | x_to_z << 1 | z_to_x << 2 | z_to_z << 3).T)
 
@@ -81,19 +82,19 @@ def only_layer(blocks: Blocks) -> Layer:
     return Layer(steady_axes(blocks), (off_diagonal(blocks) != 0).view(np.uint8))
 
 
-def completed(blocks: Blocks, form: Form) -> Form:
+def complete(blocks: Blocks, form: Form) -> Form:
     """`form`, which lacks only its last gate, with that gate and without empty ones."""
     for layer in form:
         blocks = without_first(blocks, layer)
     return [layer for layer in [*form, only_layer(blocks)] if layer.graph.any()]
 
 
-def inverted(blocks: Blocks) -> Blocks:
+def invert(blocks: Blocks) -> Blocks:
     """The blocks of the inverse: transposed, each with its X→X and Z→Z bits exchanged."""
     return np.ascontiguousarray((blocks & 6 | blocks >> 3 | (blocks & 1) << 3).T)
 
 
-def reversed_form(blocks: Blocks, form: Form) -> Form:
+def reverse_form(blocks: Blocks, form: Form) -> Form:
     """A form of the inverse, from a form of `blocks`."""
     for layer in form:
         blocks = without_first(blocks, layer)
@@ -103,11 +104,11 @@ def reversed_form(blocks: Blocks, form: Form) -> Form:
 def connected_sets(matrix: NDArray[np.uint8]) -> list[NDArray[np.intp]]:
     """The sets of two or more indices that the matrix's off-diagonal entries tie together."""
     linked = off_diagonal(matrix | matrix.T) != 0
-    unseen, sets = linked.any(axis=0), []
-    while unseen.any():
-        before, frontier = unseen.copy(), np.array([unseen.argmax()])
+    unvisited, sets = linked.any(axis=0), []
+    while unvisited.any():
+        before, frontier = unvisited.copy(), np.array([unvisited.argmax()])
         while len(frontier):
-            unseen[frontier] = False
-            frontier = np.flatnonzero(linked[frontier].any(axis=0) & unseen)
-        sets.append(np.flatnonzero(before & ~unseen))
+            unvisited[frontier] = False
+            frontier = np.flatnonzero(linked[frontier].any(axis=0) & unvisited)
+        sets.append(np.flatnonzero(before & ~unvisited))
     return sets

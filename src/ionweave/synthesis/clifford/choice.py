@@ -16,10 +16,10 @@ from ionweave.synthesis.clifford.blocks import (
     Form,
     Layer,
     blocks_of,
-    completed,
+    complete,
     connected_sets,
-    inverted,
-    reversed_form,
+    invert,
+    reverse_form,
     steady_axes,
     without_first,
 )
@@ -69,10 +69,10 @@ class _Search:
     def best_form(self, blocks: Blocks, tries: int, thin: bool = True) -> Form:
         steady = steady_axes(blocks) != 0
         if steady.all():
-            return completed(blocks, [])
+            return complete(blocks, [])
         sets = [members for members in connected_sets(blocks) if not steady[members].all()]
         easy = np.delete(np.arange(len(blocks)), np.concatenate(sets))
-        easy_form = completed(blocks[np.ix_(easy, easy)], [])
+        easy_form = complete(blocks[np.ix_(easy, easy)], [])
         known: dict[bytes, Menu] = {}
         menus = [[(_cost(easy_form, self.noise), easy_form)]]
         for members in sets:
@@ -83,9 +83,9 @@ class _Search:
                     forms += self._thinned_forms(piece, tries)
                 known[key] = [(_cost(form, self.noise), form) for form in forms]
             menus.append(known[key])
-        return _side_by_side([easy, *sets], self._picks(menus), len(blocks))
+        return _side_by_side([easy, *sets], self._pick(menus), len(blocks))
 
-    def _picks(self, menus: list[Menu]) -> list[Form]:
+    def _pick(self, menus: list[Menu]) -> list[Form]:
         """A form from each menu. The longest sets the number of gates for all."""
         fewest = max(min(cost.gates for cost, _ in menu) for menu in menus)
         plans = []
@@ -112,12 +112,12 @@ class _Search:
         """Sparse gates from the start, and in every other try from the end."""
         for attempt in range(tries):
             if attempt % 2:
-                inverse = inverted(blocks)
-                yield from (reversed_form(inverse, f) for f in self._thinned(inverse, attempt))
+                inverse = invert(blocks)
+                yield from (reverse_form(inverse, f) for f in self._thin(inverse, attempt))
             else:
-                yield from self._thinned(blocks, attempt)
+                yield from self._thin(blocks, attempt)
 
-    def _thinned(self, blocks: Blocks, attempt: int) -> Iterator[Form]:
+    def _thin(self, blocks: Blocks, attempt: int) -> Iterator[Form]:
         """Thin for as long as that helps, and close exactly; later attempts also close early."""
         form: Form = []
         rounds = min(_THINNING_WORK // len(blocks) ** 3, 2 * len(blocks))

@@ -6,12 +6,13 @@ columns span those of A + I. Then S·U(d), for d = A⁻¹(B + b), is three gates
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ionweave.algebra import gf2
 from ionweave.algebra.gf2 import Bits
+from ionweave.algebra.pauli import Axes
 from ionweave.synthesis.clifford.blocks import (
     AXES,
-    Axes,
     Blocks,
     Form,
     Layer,
@@ -28,7 +29,11 @@ _DESCENT_ROUNDS = 2
 
 def general_form(blocks: Blocks, rng: np.random.Generator) -> Form:
     """One of the many forms of at most four gates."""
-    first, last = _outer_axes(blocks, rng)
+    return form_between(blocks, *_outer_axes(blocks, rng), rng)
+
+
+def form_between(blocks: Blocks, first: Axes, last: Axes, rng: np.random.Generator) -> Form:
+    """At most four gates with these outer axes, whose `pairing` must be invertible."""
     second = other_axes(first)
     a = pairing(blocks, first, last)
     b = np.zeros_like(a)  # Qubits on which A is the identity sit out the middle gates.
@@ -66,9 +71,9 @@ def symmetrizer(matrix: Bits, rng: np.random.Generator) -> Bits:
     whenever v has the longest orbit, and often otherwise; sparse v are tried first.
     """
     size = len(matrix)
-    squares = [matrix]
+    squares = [matrix.astype(np.float32)]  # As `gf2.product` wants them.
     while 1 << len(squares) <= size:
-        squares.append(gf2.product(squares[-1], squares[-1]))
+        squares.append(gf2.product(squares[-1], squares[-1]).astype(np.float32))
     result, remaining, failures = np.zeros_like(matrix), gf2.identity(size), 0
     while len(live := np.flatnonzero(remaining.any(axis=0))):
         mixed = rng.permutation(live)[: rng.integers(min(1 << failures, len(live))) + 1]
@@ -81,13 +86,14 @@ def symmetrizer(matrix: Bits, rng: np.random.Generator) -> Bits:
         duals = _orbit([square.T for square in squares], dual).T
         if len(duals) == length:
             weighted = gf2.product(basis, gf2.inverse(gf2.product(duals, basis)))
-            result ^= gf2.product(weighted, basis.T)
-            remaining ^= gf2.product(weighted, duals)
+            rows = np.flatnonzero(weighted.any(axis=1))
+            result[rows] ^= gf2.product(weighted[rows], basis.T)
+            remaining[rows] ^= gf2.product(weighted[rows], duals)
             failures = 0
     return result
 
 
-def _orbit(squares: list[Bits], column: Bits) -> Bits:
+def _orbit(squares: list[NDArray[np.float32]], column: Bits) -> Bits:
     """The columns v, Av, A²v, ... as long as they are independent; `squares` is A, A², A⁴, ..."""
     for step, square in enumerate(squares):
         column = np.hstack([column, gf2.product(square, column)])

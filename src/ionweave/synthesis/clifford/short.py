@@ -16,23 +16,22 @@ from numpy.typing import NDArray
 
 from ionweave.algebra import gf2
 from ionweave.algebra.bits import popcount
-from ionweave.algebra.gf2 import Bits, eliminate
+from ionweave.algebra.gf2 import eliminate
+from ionweave.algebra.pauli import Axes
+from ionweave.ir.arrays import Flags, Ints
 from ionweave.kernels import kernel
 from ionweave.synthesis.clifford.blocks import (
     IMAGE,
     PAIRING,
-    Axes,
     Blocks,
     Form,
     Layer,
-    completed,
+    complete,
     off_diagonal,
     other_axes,
     pairing,
     steady_axes,
 )
-
-Ints = NDArray[np.int64]
 
 # Roles. Bit 0 is set if the axis turns after the middle gate, and bit 1 if it turns before.
 STEADY, TURNS_LATE, TURNS_EARLY, TURNS_TWICE = range(4)
@@ -116,7 +115,7 @@ def form_along(blocks: Blocks, first: Axes, last: Axes, roles: NDArray[np.uint8]
     # The first gate's graph c, with one-qubit turns on its diagonal, solves seen·c = wanted.
     wanted = pairing(blocks, other_axes(first), last) ^ np.diag(twice | steady)
     wanted ^= middle & np.outer(twice, roles == TURNS_LATE)
-    opening = _symmetric_solution(seen, wanted * ~steady)
+    opening = gf2.solve_symmetric(seen, wanted * ~steady)
     if steady.any():
         # A steady qubit can also reach those that turn twice through the middle gate.
         size = len(blocks)
@@ -126,22 +125,10 @@ def form_along(blocks: Blocks, first: Axes, last: Axes, roles: NDArray[np.uint8]
 
     turned = other_axes(first) ^ first * opening.diagonal()
     middle_axes = np.where(roles & TURNS_EARLY, turned, first)
-    return completed(blocks, [Layer(first, off_diagonal(opening)), Layer(middle_axes, middle)])
+    return complete(blocks, [Layer(first, off_diagonal(opening)), Layer(middle_axes, middle)])
 
 
-def _symmetric_solution(matrix: Bits, targets: Bits) -> Bits:
-    """A symmetric x with `matrix`·x = `targets`, given that `targets`·`matrix`ᵀ is symmetric."""
-    size = len(matrix)
-    reduced, pivots = gf2.row_reduce(np.hstack([matrix, targets]), size)
-    rows = reduced[: len(pivots), size:]
-    solution = np.zeros_like(matrix)
-    solution[:, pivots] = rows.T
-    solution[pivots] = 0
-    solution[pivots] = rows ^ gf2.product(reduced[: len(pivots), :size], solution)
-    return solution
-
-
-def _allowed_choices(blocks: Blocks) -> NDArray[np.bool_]:
+def _allowed_choices(blocks: Blocks) -> Flags:
     """Which choices each qubit's own block allows."""
     own = blocks.diagonal()[:, None]
     stays = (steady_axes(blocks)[:, None] == _FIRST) & (IMAGE[own, _FIRST] == _LAST)

@@ -9,8 +9,8 @@ import numpy as np
 
 from ionweave.algebra import gf2
 from ionweave.algebra.pauli import Axes
+from ionweave.ir.arrays import Ints
 from ionweave.synthesis.frame.problem import depths_of
-from ionweave.synthesis.rotations import Ints
 
 
 def crowded_rotations(axes: Axes, least_weight: int) -> Ints:

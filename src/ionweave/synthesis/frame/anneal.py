@@ -129,7 +129,8 @@ def anneal_gate(
     window: Window, draft: Draft, settings: Settings, limits: Limits, tickets: int
 ) -> None:
     """Metropolis steps, the last eighth of them downhill only."""
-    rounds = as_int(settings.sweeps * tickets / _TICKETS_PER_QUBIT)
+    sweep = min(tickets / _TICKETS_PER_QUBIT, settings.saturation * len(draft.axes) ** 2)
+    rounds = as_int(settings.sweeps * sweep)
     heat, cooling = settings.heat, math.exp(math.log(_CHILL) / (rounds + 1))
     window.counts[WORK] += 20 * rounds
     for turn in range(rounds):

@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.algebra.bits import packed, unpacked
+from ionweave.ir.arrays import Flags, Floats, Ints
 from ionweave.noise.costs import Prices
-from ionweave.synthesis.frame.anchors import Anchors
 from ionweave.synthesis.frame.anneal import Limits
 from ionweave.synthesis.frame.draft import empty_draft
-from ionweave.synthesis.frame.problem import Problem
+from ionweave.synthesis.frame.pivots import Pivots
+from ionweave.synthesis.frame.problem import NO_HOME, Problem
 from ionweave.synthesis.frame.settings import Settings
 from ionweave.synthesis.frame.steps import NORM, PROGRESS, USED_QUBITS, Proposals, advance, propose
-from ionweave.synthesis.frame.window import WORK, Floats, empty_window
-from ionweave.synthesis.rotations import Ints
+from ionweave.synthesis.frame.window import WORK, empty_window
 
 _MEMORY = 0.8
 _MOST_CHILDREN = 256  # While a wide beam holds few states, each may have this many.
@@ -47,22 +47,22 @@ class Beam:
     ) -> None:
         self.problem, self._settings, self._width = problem, settings, width
         self._limits, self.prices = limits, prices
-        qubits, count = len(problem.table), len(problem.order.heights)
-        self._window = empty_window(qubits, problem.order, settings)
+        qubits, count = len(problem.table), len(problem.dag.heights)
+        self._window = empty_window(qubits, problem.dag, settings)
         self._draft = empty_draft(qubits, self._window, seed)
         most = width * int(settings.children)
         moves = np.zeros((most, len(self._draft.moves)), np.int64)
         self._proposals = Proposals(moves, np.zeros(most, np.int64), np.zeros((most, 3)))
         self._singles = np.zeros(count, np.int64)
-        self._aims = np.where(np.arange(count) < problem.order.rotations, 1.0, settings.aim)
-        self._homing = np.where(problem.order.homes >= 0, settings.homing, 0.0)
+        self._aims = np.where(np.arange(count) < problem.dag.rotations, 1.0, settings.aim)
+        self._homing = np.where(problem.dag.homes != NO_HOME, settings.homing, 0.0)
         self._top, self._worths = -1, self._aims
         self._gained = self._paid = 1e-300  # Fading sums, whose ratio turns cost into progress.
-        self._anchors = Anchors(problem.table)
+        self._pivots = Pivots(problem.table)
         self._levels: list[_Level] = []
         self.tables, self.pending = problem.table[None].copy(), packed(np.ones((1, count), bool))
         self.spent, self._stalled = np.zeros(1), np.zeros(1, bool)
-        self.left, self._alive = np.array([problem.order.rotations]), np.zeros(1, np.int64)
+        self.left, self._alive = np.array([problem.dag.rotations]), np.zeros(1, np.int64)
 
     def start(self, free: bool) -> None:
         """The level before the first gate: a free Clifford on basis states, or nothing."""
@@ -75,15 +75,15 @@ class Beam:
 
     def step(self, is_head: bool = False) -> None:
         """Add a gate to every state, in several ways, and keep the best."""
-        order, settings = self.problem.order, self._settings
-        bits = unpacked(self.pending, len(order.heights))
+        dag, settings = self.problem.dag, self._settings
+        bits = unpacked(self.pending, len(dag.heights))
         worths = self._current_worths(bits)
         each = min(len(self._proposals.counts) // len(self.tables), _MOST_CHILDREN)
         proposals = Proposals._make(part[: each * len(self.tables)] for part in self._proposals)
-        work = (worths, order, settings, self._limits, self._window, self._draft, proposals)
-        anchors = self._anchors.among(np.bitwise_or.reduce(self.pending))
-        anchoring = np.maximum(unpacked(anchors[None], len(worths))[0], self._homing)
-        propose(self.tables, self.pending, anchoring, self._stalled, is_head, *work)
+        work = (worths, dag, settings, self._limits, self._window, self._draft, proposals)
+        pivots = self._pivots.among(np.bitwise_or.reduce(self.pending))
+        pivot = np.maximum(unpacked(pivots[None], len(worths))[0], self._homing)
+        propose(self.tables, self.pending, pivot, self._stalled, is_head, *work)
         figures, parents = proposals.figures, np.arange(len(proposals.counts)) // each
         price = self.prices
         paid = price.qubit * figures[:, USED_QUBITS] + price.norm * figures[:, NORM] + price.gate
@@ -100,7 +100,7 @@ class Beam:
             self._gained = _MEMORY * self._gained + float(np.einsum("j,j", done, worths))
             self._paid = _MEMORY * self._paid + paid[chosen[0]]
 
-    def keep(self, states: NDArray[np.bool_]) -> None:
+    def keep(self, states: Flags) -> None:
         self.tables, self.pending = self.tables[states], self.pending[states]
         self.left, self.spent = self.left[states], self.spent[states]
         self._stalled, self._alive = self._stalled[states], self._alive[states]
@@ -119,7 +119,7 @@ class Beam:
 
     def _current_worths(self, bits: NDArray[np.uint8]) -> Floats:
         """A rotation is worth more the longer the chain that waits for it."""
-        heights, settings = self.problem.order.heights, self._settings
+        heights, settings = self.problem.dag.heights, self._settings
         top = int((heights * bits.any(axis=0)).max(initial=0))
         if top != self._top:
             urgencies = settings.urgency ** np.minimum(heights - top, 0.0)
@@ -128,11 +128,11 @@ class Beam:
 
     def _take(self, chosen: Ints, parents: Ints, spent: Floats) -> None:
         """Make the chosen proposals the new states."""
-        order, counts = self.problem.order, self._proposals.counts[chosen]
+        dag, counts = self.problem.dag, self._proposals.counts[chosen]
         moves = self._proposals.moves[chosen, : counts.max()]
         self.tables, self.pending = self.tables[parents], self.pending[parents]
-        advance(self.tables, self.pending, moves, counts, order, self._singles)
-        left = unpacked(self.pending, order.rotations).sum(axis=1, dtype=np.int64)
+        advance(self.tables, self.pending, moves, counts, dag, self._singles)
+        left = unpacked(self.pending, dag.rotations).sum(axis=1, dtype=np.int64)
         self._stalled = left == self.left[parents]
         self.left, self.spent = left, spent
         listed = moves[np.arange(moves.shape[1]) < counts[:, None]]

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.algebra.bits import Words, lowest_bit, popcount, without_lowest_bit
+from ionweave.ir.arrays import Flags, Ints
 from ionweave.kernels import as_int, inline, inner
 from ionweave.synthesis.frame.moves import unpack
 from ionweave.synthesis.frame.problem import conjugate, crossing
 from ionweave.synthesis.frame.settings import Settings
 from ionweave.synthesis.frame.window import WORK, Window, reprice
-from ionweave.synthesis.rotations import Ints
 
 MOVES, QUBITS = range(2)
 
@@ -39,7 +39,7 @@ class Draft(NamedTuple):
     counts: Ints
     axes: Ints
     degrees: Ints
-    linked: NDArray[np.bool_]
+    linked: Flags
     tickets: NDArray[np.int32]
     evicted: Ints
     random: NDArray[np.uint64]

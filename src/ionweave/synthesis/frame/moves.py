@@ -7,12 +7,13 @@ rotation on one qubit has that end twice.
 
 import numpy as np
 
+from ionweave.ir.arrays import Ints
 from ionweave.kernels import inline
-from ionweave.synthesis.rotations import Ints
 
 
 @inline
 def pack(end0: int, end1: int, rotation: int) -> int:
+    """An end is 4·qubit + axis. `rotation` is the one that the move runs, or -1 for an edge."""
     return min(end0, end1) | max(end0, end1) << 16 | (rotation + 1) << 32
 
 

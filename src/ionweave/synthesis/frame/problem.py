@@ -5,7 +5,7 @@ part of Pauli r on qubit q. An edge therefore conjugates 64 Paulis with a few XO
 left out; `replay` finds them afterwards.
 
 The rotations come first, in an order in which they could run. After them come the *goals*:
-Paulis that should end on one qubit so that the leftover Clifford is cheap.
+Paulis that should end on one qubit so that the final Clifford is cheap.
 """
 
 from typing import NamedTuple
@@ -15,19 +15,23 @@ from numpy.typing import NDArray
 
 from ionweave.algebra.bits import Words, highest_bit, packed
 from ionweave.algebra.pauli import Axes
+from ionweave.ir.arrays import Ints
 from ionweave.kernels import as_int, inline, kernel
-from ionweave.synthesis.rotations import Ints
+
+# In place of a home: a rotation or measured observable has none, and with a free permutation a
+# goal may end on any one qubit.
+NO_HOME, ANY_HOME = -1, -2
 
 
-class Order(NamedTuple):
-    """Pauli r directly waits for `blockers[starts[r]:starts[r + 1]]`.
+class PauliDag(NamedTuple):
+    """Pauli r directly waits for `predecessors[starts[r]:starts[r + 1]]`.
 
     `heights[r]` is the longest chain of rotations that waits for r, and `homes[r]` the qubit
-    that a goal has to end on, or -1.
+    that a goal has to end on, `ANY_HOME` or `NO_HOME`.
     """
 
     starts: Ints
-    blockers: Ints
+    predecessors: Ints
     heights: Ints
     homes: Ints
     rotations: int
@@ -37,28 +41,31 @@ class Problem(NamedTuple):
     """Rotation r of the table is row `rows[r]` of the axes that it was made from."""
 
     table: Words
-    order: Order
+    dag: PauliDag
     rows: Ints
 
 
-def problem_of(rotations: Axes, goals: Axes, homes: Ints) -> Problem:
+def problem_of(rotations: Axes, goals: Axes, homes: Ints, free_order: bool = False) -> Problem:
+    """With `free_order` no rotation waits for another, but goals still wait for rotations."""
     count = len(rotations)
     axes = np.concatenate([rotations, goals])
-    starts, blockers, depths, heights = _dependencies(axes, _table_of(axes), count)
+    starts, predecessors, depths, heights = _dependencies(axes, _table_of(axes), count, free_order)
     # Midway between the earliest and the latest turn, the rotations that matter come first.
     rows = np.argsort((depths - heights)[:count], kind="stable")
     every_row = np.concatenate([rows, np.arange(count, len(axes))])
     places, sizes = np.argsort(every_row), np.diff(starts)[every_row]
     new_starts = np.concatenate([[0], np.cumsum(sizes)])
     gathered = np.repeat(starts[every_row] - new_starts[:-1], sizes) + np.arange(sizes.sum())
-    every_home = np.concatenate([np.full(count, -1), homes])
-    order = Order(new_starts, places[blockers[gathered]], heights[every_row], every_home, count)
-    return Problem(_table_of(axes[every_row]), order, rows)
+    every_home = np.concatenate([np.full(count, NO_HOME), homes])
+    dag = PauliDag(
+        new_starts, places[predecessors[gathered]], heights[every_row], every_home, count
+    )
+    return Problem(_table_of(axes[every_row]), dag, rows)
 
 
 def depths_of(rotations: Axes) -> Ints:
     """The longest chain of anticommuting rotations before each."""
-    return _dependencies(rotations, _table_of(rotations), len(rotations))[2]
+    return _dependencies(rotations, _table_of(rotations), len(rotations), False)[2]
 
 
 def _table_of(axes: Axes) -> Words:
@@ -88,23 +95,25 @@ def conjugate(table: Words, i: int, axis_i: int, j: int, axis_j: int, word: int)
     table[j, 1, word] ^= at_i & -(axis_j >> 1)
 
 
-def _dependencies(axes: Axes, table: Words, rotations: int) -> tuple[Ints, Ints, Ints, Ints]:
+def _dependencies(
+    axes: Axes, table: Words, rotations: int, free_order: bool
+) -> tuple[Ints, Ints, Ints, Ints]:
     count, words = len(axes), table.shape[2]
     direct, closure = np.zeros((2, count, words), np.int64)
-    _direct_blockers(axes, table, rotations, direct, closure)
+    _find_predecessors(axes, table, rotations, rotations * free_order, direct, closure)
     starts = np.concatenate([[0], np.cumsum(np.bitwise_count(direct.view(np.uint64)).sum(axis=1))])
     starts = starts.astype(np.int64)
-    blockers, (depths, heights) = np.zeros(starts[-1], np.int64), np.zeros((2, count), np.int64)
-    _chains(direct, starts, blockers, depths, heights)
-    return starts, blockers, depths, heights
+    predecessors, (depths, heights) = np.zeros(starts[-1], np.int64), np.zeros((2, count), np.int64)
+    _measure_chains(direct, starts, predecessors, depths, heights)
+    return starts, predecessors, depths, heights
 
 
 @kernel
-def _direct_blockers(
-    axes: NDArray[np.uint8], table: Words, rotations: int, direct: Words, closure: Words
+def _find_predecessors(
+    axes: NDArray[np.uint8], table: Words, rotations: int, first: int, direct: Words, closure: Words
 ) -> None:
     """Bit sets of the earlier rotations that each Pauli waits for: at all, and not via another."""
-    for row in range(len(axes)):
+    for row in range(first, len(axes)):
         end = min(row, rotations)
         for qubit in range(axes.shape[1]):
             if axes[row, qubit]:
@@ -124,17 +133,19 @@ def _direct_blockers(
 
 
 @kernel
-def _chains(direct: Words, starts: Ints, blockers: Ints, depths: Ints, heights: Ints) -> None:
-    """List the blockers, and measure the longest chain before and after each Pauli."""
+def _measure_chains(
+    direct: Words, starts: Ints, predecessors: Ints, depths: Ints, heights: Ints
+) -> None:
+    """List the predecessors, and measure the longest chain before and after each Pauli."""
     count = 0
     for row in range(len(direct)):
         for word in range(direct.shape[1] - 1, -1, -1):
             left = direct[row, word]
             while left:
-                blockers[count] = 64 * word + highest_bit(left)
+                predecessors[count] = 64 * word + highest_bit(left)
                 left ^= 1 << highest_bit(left)
-                depths[row] = max(depths[row], depths[blockers[count]] + 1)
+                depths[row] = max(depths[row], depths[predecessors[count]] + 1)
                 count += 1
     for row in range(len(direct) - 1, -1, -1):
         for k in range(starts[row], starts[row + 1]):
-            heights[blockers[k]] = max(heights[blockers[k]], heights[row] + 1)
+            heights[predecessors[k]] = max(heights[predecessors[k]], heights[row] + 1)

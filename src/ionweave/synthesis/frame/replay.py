@@ -7,21 +7,23 @@ import numpy as np
 from ionweave.algebra.bits import packed
 from ionweave.algebra.frame import identity_frame
 from ionweave.algebra.pauli import Paulis
+from ionweave.ir.arrays import Ints
 from ionweave.ir.gates import CONTROLLED, GATE, ROTATION, Gates, gate_list, joined
+from ionweave.ir.rotations import pull_rotations
 from ionweave.synthesis.frame.moves import unpack
 from ionweave.synthesis.frame.problem import Problem
 from ionweave.synthesis.frame.source import Source
 from ionweave.synthesis.frame.steps import advance
-from ionweave.synthesis.rotations import Ints, pull_rotations
 
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """The gates so far, and the frame of their Clifford."""
+    """The gates so far, the frame of their Clifford, and the source's rotations that they `ran`."""
 
     frame: Paulis
     head: Gates = field(default_factory=gate_list)
     parts: tuple[Gates, ...] = ()
+    ran: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
 
     @classmethod
     def empty(cls, qubits: int) -> "Track":
@@ -42,17 +44,13 @@ def gates_of(moves: Ints) -> Gates:
     return gates
 
 
-def replayed(
-    track: Track, source: Source, problem: Problem, path: list[Ints]
-) -> tuple[Track, Ints]:
-    """Add a path, whose first level is free. Also returns the source's rotations that it ran."""
-    count = len(problem.order.heights)
+def replay(track: Track, source: Source, problem: Problem, path: list[Ints]) -> Track:
+    """Add a path, whose first level is free."""
+    count = len(problem.dag.heights)
     tables, pending = problem.table[None].copy(), packed(np.ones((1, count), bool))
     singles, levels = np.zeros(count, np.int64), []
     for moves in path:
-        found = advance(
-            tables, pending, moves[None], np.array([len(moves)]), problem.order, singles
-        )
+        found = advance(tables, pending, moves[None], np.array([len(moves)]), problem.dag, singles)
         levels += [moves, singles[:found].copy()]
     moves = np.concatenate(levels)
     gates = gates_of(moves)
@@ -66,4 +64,5 @@ def replayed(
     for name in ("angle", "symbol"):
         gates[name][opposite] *= -1
     free = len(path[0])
-    return Track(frame, joined([track.head, gates[:free]]), (*track.parts, gates[free:])), rows
+    head, parts = joined([track.head, gates[:free]]), (*track.parts, gates[free:])
+    return Track(frame, head, parts, np.concatenate([track.ran, rows]))

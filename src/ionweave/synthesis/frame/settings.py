@@ -11,9 +11,9 @@ class Settings(NamedTuple):
     """All are floats, so that kernels see one type. Energies are in units of the top value.
 
     A rotation's *worth* is `urgency`^(its chain's length less the longest chain's) + `floor`,
-    and a goal's is `aim` times that. Its *value* is its worth times `decay`^depth, where a blocker
-    of weight 1, 2 or more adds `single_step`, `pair_step` or 1 to the depth. The window reaches to
-    values of e^-`horizon`.
+    and a goal's is `aim` times that. Its *value* is its worth times `decay`^depth, where a
+    predecessor of weight 1, 2 or more adds `single_step`, `pair_step` or 1 to the depth. The window
+    reaches to values of e^-`horizon`, and holds up to `sight` Paulis for each qubit.
     """
 
     decay: float = 0.4
@@ -23,23 +23,25 @@ class Settings(NamedTuple):
     single_step: float = 0.056
     pair_step: float = 0.56
     horizon: float = 4.7
+    sight: float = 20.0
 
     # The energy. Weights 1, 2 and w ≥ 3 have the penalties 0, `pair` and 1 + `slope`·log2(w/3).
     pair: float = 0.53
     slope: float = 0.42
     bonus: float = 1.1  # Running a weight-2 rotation earns this many times its penalty.
-    pull: float = 0.0014  # For each unit of an anchor's strain, (w - 1)^1.5.
-    homing: float = 0.33  # In unitary mode every goal is an anchor of at least this strength.
+    pull: float = 0.0014  # For each unit of a pivot's strain, (w - 1)^1.5.
+    homing: float = 0.33  # In unitary mode every goal is a pivot of at least this strength.
     norm_cost: float = 0.021
     qubit_cost: float = 0.0026
 
     # The annealing.
     heat: float = 0.3
     sweeps: float = 7.5
+    saturation: float = 1.5  # A sweep has at most this many proposals for each qubit².
     children: float = 4.0  # Gates proposed for each state.
 
     # The beam's score. A pending Pauli earns `credit` · `score_decay`^depth · (1 - penalty/`par`)
-    # of its worth; anchors are charged for their penalty and strain.
+    # of its worth; pivots are charged for their penalty and strain.
     credit: float = 1.2
     par: float = 1.1
     score_decay: float = 0.24
@@ -49,7 +51,33 @@ class Settings(NamedTuple):
 
 
 # Found by evolution strategies on arithmetic, chemistry and variational circuits.
-_HASTY = Settings()
+_HASTY = Settings(
+    decay=0.451,
+    urgency=2.58,
+    floor=0.0629,
+    aim=0.251,
+    single_step=0.0946,
+    pair_step=0.461,
+    horizon=5.33,
+    sight=37.6,
+    pair=0.447,
+    slope=0.389,
+    bonus=1.05,
+    pull=0.000991,
+    homing=0.533,
+    norm_cost=0.0214,
+    qubit_cost=0.00339,
+    heat=0.288,
+    sweeps=8.79,
+    saturation=0.72,
+    children=4.98,
+    credit=0.648,
+    par=1.17,
+    score_decay=0.301,
+    score_penalty=0.00903,
+    score_strain=0.00171,
+    thrift=0.0408,
+)
 # Moves that change nothing in sight are welcome, so a wide beam holds many different frames.
 _RESTLESS = Settings(
     norm_cost=-0.02, qubit_cost=0.0, heat=1.0, sweeps=3.0, children=12.0, thrift=0.001
@@ -105,29 +133,31 @@ _EVEN = Settings(
     thrift=0.26,
 )
 _FRUGAL = Settings(
-    decay=0.66,
-    urgency=2.1,
-    floor=0.26,
-    aim=0.09,
-    single_step=0.065,
-    pair_step=0.69,
-    horizon=3.2,
-    pair=0.43,
-    slope=0.46,
-    bonus=1.9,
-    pull=0.0048,
-    homing=0.6,
-    norm_cost=0.2,
-    qubit_cost=0.09,
-    heat=0.17,
+    decay=0.477,
+    urgency=2.01,
+    floor=0.215,
+    aim=0.215,
+    single_step=0.0678,
+    pair_step=0.673,
+    horizon=7.35,
+    sight=16.4,
+    pair=0.307,
+    slope=0.809,
+    bonus=3.13,
+    pull=0.00702,
+    homing=0.666,
+    norm_cost=0.267,
+    qubit_cost=0.128,
+    heat=0.246,
     sweeps=3.0,
-    children=4.0,
-    credit=1.1,
-    par=0.87,
-    score_decay=0.58,
-    score_penalty=0.048,
-    score_strain=0.019,
-    thrift=0.65,
+    saturation=3.34,
+    children=6.88,
+    credit=0.743,
+    par=0.991,
+    score_decay=0.608,
+    score_penalty=0.0634,
+    score_strain=0.0188,
+    thrift=0.511,
 )
 
 
@@ -141,22 +171,22 @@ def presets(objective: Objective) -> tuple[Settings, ...]:
     }[objective]
 
 
-def varied(settings: Settings, rng: np.random.Generator, amount: float) -> Settings:
+def vary(settings: Settings, rng: np.random.Generator, amount: float) -> Settings:
     """Settings nearby; an `amount` of 1 spans what suits different kinds of circuit."""
 
     def factor(spread: float) -> float:
         return float(np.exp(amount * spread * rng.standard_normal()))
 
-    anchoring, price = factor(0.8), factor(0.6)
+    pivot, price = factor(0.8), factor(0.6)
     return settings._replace(
         decay=min(0.9, settings.decay * factor(0.2)),
         urgency=1 + (settings.urgency - 1) * factor(0.8),
         floor=settings.floor * factor(1.0),
         aim=settings.aim * factor(1.0),
         pair=min(0.9, settings.pair * factor(0.25)),
-        pull=settings.pull * anchoring,
-        score_penalty=settings.score_penalty * anchoring,
-        score_strain=settings.score_strain * anchoring,
+        pull=settings.pull * pivot,
+        score_penalty=settings.score_penalty * pivot,
+        score_strain=settings.score_strain * pivot,
         norm_cost=settings.norm_cost * price,
         qubit_cost=settings.qubit_cost * price,
         thrift=settings.thrift * factor(0.5),

@@ -2,19 +2,22 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ionweave.algebra import gf2
 from ionweave.algebra.frame import seen_from
 from ionweave.algebra.pauli import Axes, Paulis, axes_of
+from ionweave.ir.arrays import Ints
 from ionweave.ir.certificate import Step
-from ionweave.ir.gates import inverse, joined
-from ionweave.synthesis.boundary import xor_rules
+from ionweave.ir.gates import inverse, joined, on_qubits
+from ionweave.ir.permutation import permutation_of, permute
+from ionweave.ir.rotations import is_clifford, pull_rotations
+from ionweave.ir.xor_layers import xor_rules
 from ionweave.synthesis.frame.ancillas import crowded_rotations
-from ionweave.synthesis.frame.problem import Problem, problem_of
-from ionweave.synthesis.rotations import Ints, is_clifford, pull_rotations
-from ionweave.synthesis.task import Candidate, Task
+from ionweave.synthesis.frame.problem import ANY_HOME, NO_HOME, Problem, problem_of
+from ionweave.task import Candidate, Task
 
 # Rotations are searched a chunk at a time, so that time grows linearly with their number.
 _CHUNK = 4096
@@ -25,25 +28,41 @@ class Source:
 
     With `ancilla_weight`, crowded rotations of that weight or more get an ancilla, and `width`
     includes those in use. The search then has to run forwards: ancillas are known at the start.
+
+    The first `movable` qubits may end on one another.
+
+    With `free_order` the rotations, as Paulis seen from the input, may run in any order. The result
+    is then another operation than the task's, which `Outcome.order` describes.
     """
 
     def __init__(
-        self, task: Task, steps: tuple[Step, ...], backwards: bool = False, ancilla_weight: int = 0
+        self,
+        task: Task,
+        steps: tuple[Step, ...],
+        backwards: bool = False,
+        ancilla_weight: int = 0,
+        free_order: bool = False,
     ) -> None:
         self.task, self.steps, self.backwards = task, steps, backwards
         self.seen, self.chunk = _reversed(task) if backwards else task, _CHUNK
+        self.free_order = free_order
+        self.first_outcome: Any = None  # That of the first round, which every effort starts with.
         crowded = self._crowded(ancilla_weight) if ancilla_weight else np.zeros(0, np.int64)
         self.width = task.qubits + min(task.ancillas, len(crowded))
         self.paulis, origins, frame = pull_rotations(self.seen.gates, self.width)
         self.rotations = self.seen.gates.take(origins)
+        self.origins = len(task.gates) - 1 - origins if backwards else origins
         if len(crowded):
             ancillas = task.qubits + np.arange(len(crowded)) % task.ancillas
             self.paulis[crowded] ^= frame[2 * ancillas + 1]
+        is_whole = task.measured is None and self.seen.measured is None
+        self.movable = (task.qubits - task.records) * (task.permute and is_whole)
         if self.seen.measured is None:
             self.goals, self._homes = frame, np.arange(len(frame)) // 2
+            self._homes[: 2 * self.movable] = ANY_HOME
         else:
             self.goals = frame[2 * np.array(self.seen.measured, np.int64) + 1]
-            self._homes = np.full(len(self.goals), -1)
+            self._homes = np.full(len(self.goals), NO_HOME)
 
     @cached_property
     def first_problem(self) -> Problem:
@@ -58,9 +77,14 @@ class Source:
     def for_task(self, found: Candidate) -> Candidate:
         """A candidate for `task`, from one for `seen`."""
         if not self.backwards:
-            return replace(found, steps=self.steps)
+            return replace(found, steps=self.steps + found.steps)
+        if places := permutation_of(found.steps, self.width):
+            # The inverse of Π·U⁻¹ has its permutation first. Renamed, it is Π⁻¹·U.
+            names = np.argsort(places)
+            step = permute(self.task.gates, names.tolist())
+            return Candidate(on_qubits(inverse(found.body), names), steps=(*self.steps, step))
         head = found.head[:0]
-        if self.task.basis_input:  # Whatever Clifford the backward run left over.
+        if self.seen.measured is not None:  # Whatever Clifford the backward run left over.
             everything = joined([self.task.gates, found.head, found.body])
             head = everything.compress(is_clifford(everything))
         readout = xor_rules(inverse(found.head), self.width, self.task.measured or ())
@@ -70,7 +94,7 @@ class Source:
         aims = axes_of(goals, self.width)
         if self.seen.measured is not None:
             aims = min(aims, _in_echelon_form(aims), key=np.count_nonzero)
-        found = problem_of(axes_of(paulis, self.width), aims, self._homes)
+        found = problem_of(axes_of(paulis, self.width), aims, self._homes, self.free_order)
         return found._replace(rows=rows[found.rows])
 
     def _crowded(self, least_weight: int) -> Ints:
@@ -91,7 +115,8 @@ def _in_echelon_form(observables: Axes) -> Axes:
 
 
 def _reversed(task: Task) -> Task:
-    measured = tuple(range(task.qubits)) if task.basis_input else None
+    """A basis-state input becomes a measurement, unless that could mix ancillas into it."""
+    measured = tuple(range(task.qubits)) if task.basis_input and not task.records else None
     return replace(
         task, gates=inverse(task.gates), basis_input=task.measured is not None, measured=measured
     )

@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ionweave.algebra.bits import Words, lowest_bit, without_lowest_bit
+from ionweave.ir.arrays import Flags, Floats, Ints
 from ionweave.kernels import as_int, inner, kernel
 from ionweave.synthesis.frame.anneal import (
     Limits,
@@ -16,19 +14,17 @@ from ionweave.synthesis.frame.anneal import (
 )
 from ionweave.synthesis.frame.draft import MOVES, QUBITS, Draft, apply_edge, norm_estimate, toggle
 from ionweave.synthesis.frame.moves import pack, unpack
-from ionweave.synthesis.frame.problem import Order, axis_at, conjugate
+from ionweave.synthesis.frame.problem import PauliDag, axis_at, conjugate
 from ionweave.synthesis.frame.settings import Settings
 from ionweave.synthesis.frame.window import (
-    Floats,
     Window,
-    appraise,
     choose,
     gather,
     progress,
     reprice,
-    settle,
+    set_depths,
+    set_values,
 )
-from ionweave.synthesis.rotations import Ints
 
 _HEAD_ROUNDS = 3
 _UNTOUCHABLE = 1e4
@@ -48,11 +44,11 @@ class Proposals(NamedTuple):
 def propose(
     tables: Words,
     pending: Words,
-    anchoring: Floats,
-    stalled: NDArray[np.bool_],
+    pivot: Floats,
+    stalled: Flags,
     is_head: bool,
     worths: Floats,
-    order: Order,
+    dag: PauliDag,
     settings: Settings,
     limits: Limits,
     window: Window,
@@ -62,14 +58,14 @@ def propose(
     """Give each state its equal share of the proposals."""
     each = len(proposals.counts) // len(tables)
     for state in range(len(tables)):
-        choose(window, order, settings, pending[state], anchoring)
-        gather(window, order, tables[state])
+        choose(window, dag, settings, pending[state], pivot)
+        gather(window, dag, tables[state])
         tickets, forced = as_int(0), as_int(-1)
         for child in range(state * each, (state + 1) * each):
             for part in range(_HEAD_ROUNDS if is_head else 1):
                 if is_head or child == state * each:
-                    settle(window, order, settings)
-                    best = appraise(window, order, settings, worths, limits.pair_rotations)
+                    set_depths(window, dag, settings)
+                    best = set_values(window, dag, settings, worths, limits.pair_rotations)
                     tickets = deal_tickets(window, draft)
                     forced = best if stalled[state] else -1
                 if is_head:
@@ -81,8 +77,8 @@ def propose(
                     reprice(window, forced)
                     force_star(window, draft, settings, limits, forced)
                 anneal_gate(window, draft, settings, limits, tickets)
-            settle(window, order, settings)
-            proposals.figures[child, PROGRESS] = progress(window, order, settings)
+            set_depths(window, dag, settings)
+            proposals.figures[child, PROGRESS] = progress(window, dag, settings)
             proposals.figures[child, USED_QUBITS] = draft.counts[QUBITS]
             proposals.figures[child, NORM] = 0.0 if is_head else norm_estimate(draft)
             _hand_over(window, draft, settings, is_head, proposals, child)
@@ -108,7 +104,7 @@ def _hand_over(
 
 @kernel
 def advance(
-    tables: Words, pending: Words, moves: Ints, counts: Ints, order: Order, singles: Ints
+    tables: Words, pending: Words, moves: Ints, counts: Ints, dag: PauliDag, singles: Ints
 ) -> int:
     """Apply row k of `moves` to state k, then run all that is ready and on one qubit.
 
@@ -124,12 +120,12 @@ def advance(
             else:
                 for word in range(table.shape[2]):
                     conjugate(table, i, axis_i, j, axis_j, word)
-        for word in range((order.rotations + 63) >> 6):
+        for word in range((dag.rotations + 63) >> 6):
             light = _weight_one(table, word) & left[word] if left[word] else 0
             while light:
                 r = 64 * word + lowest_bit(light)
                 light = without_lowest_bit(light)
-                if r < order.rotations and _is_ready(order, left, r):
+                if r < dag.rotations and _is_ready(dag, left, r):
                     left[word] ^= 1 << (r & 63)
                     qubit = as_int(0)
                     while not axis_at(table, qubit, r):
@@ -150,8 +146,8 @@ def _weight_one(table: Words, word: int) -> int:
 
 
 @inner
-def _is_ready(order: Order, pending: Words, r: int) -> bool:
-    for k in range(order.starts[r], order.starts[r + 1]):
-        if pending[order.blockers[k] >> 6] >> (order.blockers[k] & 63) & 1:
+def _is_ready(dag: PauliDag, pending: Words, r: int) -> bool:
+    for k in range(dag.starts[r], dag.starts[r + 1]):
+        if pending[dag.predecessors[k] >> 6] >> (dag.predecessors[k] & 63) & 1:
             return False
     return True

@@ -7,28 +7,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.algebra.bits import Words, lowest_bit, without_lowest_bit, words_for
+from ionweave.ir.arrays import Floats, Ints
 from ionweave.kernels import as_int, inline, inner
 from ionweave.synthesis.frame.moves import pack
-from ionweave.synthesis.frame.problem import Order, axis_at
+from ionweave.synthesis.frame.problem import PauliDag, axis_at
 from ionweave.synthesis.frame.settings import Settings
-from ionweave.synthesis.rotations import Ints
-
-Floats = NDArray[np.float64]
 
 ROW = np.dtype(
     [
         ("rise", np.float32),  # The change in energy if the weight goes up by one,
         ("fall", np.float32),  # and if it goes down by one.
         ("value", np.float32),  # The factor of the weight's penalty in the energy.
-        ("anchoring", np.float32),  # How strongly it is an anchor, if at all.
-        ("pull", np.float32),  # An anchor's extra energy for each of its qubits.
+        ("pivot", np.float32),  # How strongly it is a pivot, if at all.
+        ("pull", np.float32),  # A pivot's extra energy for each of its qubits.
         ("heat", np.float32),  # The factor of the temperature for moves made on its behalf.
         ("depth", np.float32),  # About how many gates away its turn is.
         ("weight", np.int32),
         ("source", np.int32),  # Its number in the problem.
-        ("blockers_end", np.int32),
+        ("predecessors_end", np.int32),
         ("taken", np.bool_),  # Whether the gate being built runs it.
-        ("distant", np.bool_),  # An anchor whose blockers are not in the window.
+        ("distant", np.bool_),  # A pivot whose predecessors are not in the window.
         ("worth", np.float64),  # How much progress it is to have it done.
         ("move", np.int64),  # The move that would run it in this gate, or 0.
     ],
@@ -37,7 +35,7 @@ ROW = np.dtype(
 
 _KEYS = 64
 _STIFFNESS = 1.5  # Above 1, so that a frame that has drifted is pulled back harder.
-_NEAR_ROWS = 256
+_NEAR_ROWS = 256  # At most, for every 32 qubits.
 _MOST_ROWS = 64 * 64  # One word marks a qubit's occupied words.
 SIZE, NEAR, FAR, WORK = range(4)
 _DONE, _TOO_FAR = -1, 1 << 20
@@ -52,14 +50,14 @@ class Window(NamedTuple):
     word w has a Pauli on qubit q. `members[r, :weight]` lists the qubits of Pauli r, and
     `penalties[w]` holds the penalty and the strain of weight w. `places` maps the problem's Paulis
     to the window's. `counts` holds the window's size, its room for near Paulis and for far
-    anchors, and the work done so far.
+    pivots, and the work done so far.
     """
 
     table: Words
     occupied: Words
     rows: NDArray[np.void]
     members: NDArray[np.int16]
-    blockers: NDArray[np.int32]
+    predecessors: NDArray[np.int32]
     penalties: NDArray[np.float32]
     places: Ints
     keys: Ints
@@ -67,10 +65,10 @@ class Window(NamedTuple):
     counts: Ints
 
 
-def empty_window(qubits: int, order: Order, settings: Settings) -> Window:
-    near = min(_NEAR_ROWS * max(1, qubits // 32), _MOST_ROWS // 2)
+def empty_window(qubits: int, dag: PauliDag, settings: Settings) -> Window:
+    near = min(int(settings.sight * qubits), _NEAR_ROWS * max(1, qubits // 32), _MOST_ROWS // 2)
     far = min(4 * qubits, _MOST_ROWS - near)
-    capacity = min(len(order.heights), near + far)
+    capacity = min(len(dag.heights), near + far)
     weights = np.arange(qubits + 3)
     penalties = 1 + settings.slope * np.log2(np.maximum(weights, 3) / 3)
     penalties[:3] = 0, 0, settings.pair
@@ -80,10 +78,10 @@ def empty_window(qubits: int, order: Order, settings: Settings) -> Window:
         np.zeros(qubits, np.int64),
         np.zeros(capacity, ROW),
         np.zeros((capacity, qubits), np.int16),
-        np.zeros(len(order.blockers), np.int32),
+        np.zeros(len(dag.predecessors), np.int32),
         np.stack([penalties, strains], axis=1).astype(np.float32),
-        np.zeros(len(order.heights), np.int64),
-        np.zeros(len(order.heights), np.int64),
+        np.zeros(len(dag.heights), np.int64),
+        np.zeros(len(dag.heights), np.int64),
         np.zeros(_KEYS, np.int64),
         np.array([0, near, far, 0]),
     )
@@ -91,6 +89,7 @@ def empty_window(qubits: int, order: Order, settings: Settings) -> Window:
 
 @inline
 def reprice(window: Window, r: int) -> None:
+    """Work out what one qubit more or fewer in Pauli r does to the energy."""
     row, penalties = window.rows[r], window.penalties
     weight, value, pull = row["weight"], row["value"], row["pull"]
     now = value * penalties[weight, 0] + pull * penalties[weight, 1]
@@ -99,10 +98,10 @@ def reprice(window: Window, r: int) -> None:
 
 
 @inner
-def _assign_keys(window: Window, order: Order, settings: Settings, pending: Words) -> None:
+def _assign_keys(window: Window, dag: PauliDag, settings: Settings, pending: Words) -> None:
     """Give each Pauli its key, -ln of its rough value, and count the Paulis of each key.
 
-    Keys never fall along a chain, so a window cut at a key holds every blocker that it needs.
+    Keys never fall along a chain, so a window cut at a key holds every predecessor that it needs.
     """
     per_depth, per_lag = -math.log(settings.decay), math.log(settings.urgency)
     most_lag, top = -math.log(min(settings.floor, 1.0)), 0
@@ -112,12 +111,12 @@ def _assign_keys(window: Window, order: Order, settings: Settings, pending: Word
     for r in range(len(keys)):
         is_pending = pending[r >> 6] >> (r & 63) & 1
         keys[r], depths[r] = _TOO_FAR if is_pending else _DONE, _TOO_FAR * is_pending
-        top = max(top, order.heights[r] * is_pending)
+        top = max(top, dag.heights[r] * is_pending)
     for r in range(len(keys)):
-        depth, k = 0, order.starts[r] if keys[r] != _DONE else order.starts[r + 1]
-        while k < order.starts[r + 1] and depth < _TOO_FAR:
-            depth, k = max(depth, depths[order.blockers[k]]), k + 1
-        cost = per_depth * depth + min(per_lag * (top - order.heights[r]), most_lag)
+        depth, k = 0, dag.starts[r] if keys[r] != _DONE else dag.starts[r + 1]
+        while k < dag.starts[r + 1] and depth < _TOO_FAR:
+            depth, k = max(depth, depths[dag.predecessors[k]]), k + 1
+        cost = per_depth * depth + min(per_lag * (top - dag.heights[r]), most_lag)
         if keys[r] != _DONE and cost < settings.horizon:
             keys[r], depths[r] = as_int(_KEYS * cost / settings.horizon), depth + 1
             window.key_counts[keys[r]] += 1
@@ -125,29 +124,29 @@ def _assign_keys(window: Window, order: Order, settings: Settings, pending: Word
 
 @inner
 def choose(
-    window: Window, order: Order, settings: Settings, pending: Words, anchoring: Floats
+    window: Window, dag: PauliDag, settings: Settings, pending: Words, pivot: Floats
 ) -> None:
-    """Take the pending Paulis that matter most into the window, and the anchors."""
-    _assign_keys(window, order, settings, pending)
+    """Take the pending Paulis that matter most into the window, and the pivots."""
+    _assign_keys(window, dag, settings, pending)
     last, spare = 0, window.counts[NEAR]
     while last < _KEYS - 1 and spare > window.key_counts[last]:
         spare -= window.key_counts[last]
         last += 1
-    size, anchor_room = 0, window.counts[FAR]
+    size, pivot_room = 0, window.counts[FAR]
     for source in range(len(window.keys)):
         key, window.places[source] = window.keys[source], -1
         near = 0 <= key < last or (key == last and spare > 0)
-        if near or (key != _DONE and anchoring[source] > 0 and anchor_room > 0):
-            spare, anchor_room = spare - (key == last), anchor_room - (not near)
+        if near or (key != _DONE and pivot[source] > 0 and pivot_room > 0):
+            spare, pivot_room = spare - (key == last), pivot_room - (not near)
             row, window.places[source] = window.rows[size], size
-            row["source"], row["anchoring"], row["distant"] = source, anchoring[source], not near
+            row["source"], row["pivot"], row["distant"] = source, pivot[source], not near
             size += 1
     window.counts[SIZE] = size
 
 
 @inner
-def gather(window: Window, order: Order, table: Words) -> None:
-    """Copy the chosen Paulis and their blockers from a state's table."""
+def gather(window: Window, dag: PauliDag, table: Words) -> None:
+    """Copy the chosen Paulis and their predecessors from a state's table."""
     rows, size, end = window.rows, window.counts[SIZE], 0
     for qubit in range(len(table)):
         window.occupied[qubit] = 0
@@ -156,15 +155,15 @@ def gather(window: Window, order: Order, table: Words) -> None:
             window.table[qubit, 2, word] = -1
     for r in range(size):
         source = rows[r]["source"]
-        home = order.homes[source]
+        home = dag.homes[source]
         rows[r]["weight"], rows[r]["taken"], window.members[r, 0] = home >= 0, 0, home
         if home >= 0:
             window.table[home, 2, r >> 6] ^= 1 << (r & 63)
-        for k in range(order.starts[source], order.starts[source + 1]):
-            if window.places[order.blockers[k]] >= 0:
-                window.blockers[end] = window.places[order.blockers[k]]
+        for k in range(dag.starts[source], dag.starts[source + 1]):
+            if window.places[dag.predecessors[k]] >= 0:
+                window.predecessors[end] = window.places[dag.predecessors[k]]
                 end += 1
-        rows[r]["blockers_end"] = end
+        rows[r]["predecessors_end"] = end
     first = 0
     while first < size:
         word, chosen = rows[first]["source"] >> 6, 0
@@ -181,30 +180,32 @@ def gather(window: Window, order: Order, table: Words) -> None:
                 window.table[qubit, 0, r >> 6] |= (x >> bit & 1) << (r & 63)
                 window.table[qubit, 1, r >> 6] |= (z >> bit & 1) << (r & 63)
                 window.occupied[qubit] |= 1 << (r >> 6)
-                if qubit != order.homes[64 * word + bit]:
+                if qubit != dag.homes[64 * word + bit]:
                     window.members[r, rows[r]["weight"]] = qubit
                     rows[r]["weight"] += 1
 
 
 @inner
-def settle(window: Window, order: Order, settings: Settings) -> None:
+def set_depths(window: Window, dag: PauliDag, settings: Settings) -> None:
     """Set each depth; it is -1 for what the gate runs or leaves free to run on one qubit."""
     rows, k = window.rows, 0
     for r in range(window.counts[SIZE]):
         depth = _DISTANT if rows[r]["distant"] else 0.0
-        while k < rows[r]["blockers_end"]:
-            blocker = rows[window.blockers[k]]
-            if blocker["depth"] >= 0:
-                weight = blocker["weight"]
+        while k < rows[r]["predecessors_end"]:
+            predecessor = rows[window.predecessors[k]]
+            if predecessor["depth"] >= 0:
+                weight = predecessor["weight"]
                 step = settings.single_step if weight == 1 else settings.pair_step
-                depth = max(depth, blocker["depth"] + (1.0 if weight > 2 else step))
+                depth = max(depth, predecessor["depth"] + (1.0 if weight > 2 else step))
             k += 1
-        free = depth == 0 and rows[r]["weight"] == 1 and rows[r]["source"] < order.rotations
+        free = depth == 0 and rows[r]["weight"] == 1 and rows[r]["source"] < dag.rotations
         rows[r]["depth"] = -1.0 if free or rows[r]["taken"] else depth
 
 
 @inner
-def appraise(window: Window, order: Order, settings: Settings, worths: Floats, pairs: bool) -> int:
+def set_values(
+    window: Window, dag: PauliDag, settings: Settings, worths: Floats, pairs: bool
+) -> int:
     """Set the values, the largest being 1, and the moves. Returns the best ready Pauli."""
     rows, best, best_merit, largest = window.rows, 0, 0.0, 1e-30
     rate = math.log(settings.decay)
@@ -215,10 +216,10 @@ def appraise(window: Window, order: Order, settings: Settings, worths: Floats, p
         row["value"] = row["worth"] * nearness
         largest = max(largest, row["value"])
     for r in range(window.counts[SIZE]):
-        row, is_rotation = rows[r], rows[r]["source"] < order.rotations
+        row, is_rotation = rows[r], rows[r]["source"] < dag.rotations
         value = row["value"] / largest
         row["value"], row["move"] = value, 0
-        row["pull"] = settings.pull * row["anchoring"]
+        row["pull"] = settings.pull * row["pivot"]
         reprice(window, r)
         if row["depth"] == 0 and is_rotation:
             if pairs and row["weight"] == 2:
@@ -231,7 +232,7 @@ def appraise(window: Window, order: Order, settings: Settings, worths: Floats, p
 
 
 @inner
-def progress(window: Window, order: Order, settings: Settings) -> float:
+def progress(window: Window, dag: PauliDag, settings: Settings) -> float:
     """The worth of what is done, and part of it for what is near and light."""
     total, rate = 0.0, math.log(settings.score_decay)
     for r in range(window.counts[SIZE]):
@@ -243,7 +244,5 @@ def progress(window: Window, order: Order, settings: Settings) -> float:
         if not row["distant"]:
             nearness = math.exp(rate * row["depth"])
             total += row["worth"] * settings.credit * nearness * (1 - penalty / settings.par)
-        total -= row["anchoring"] * (
-            settings.score_penalty * penalty + settings.score_strain * strain
-        )
+        total -= row["pivot"] * (settings.score_penalty * penalty + settings.score_strain * strain)
     return total

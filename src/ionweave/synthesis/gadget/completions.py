@@ -4,13 +4,13 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from ionweave.frontend.forms.blocks import PAULI_PAIRS, Blocks, Matrices, blocked
-from ionweave.frontend.forms.handedness import left_handed_blocks
-from ionweave.frontend.forms.skeleton import interleaved
-from ionweave.frontend.forms.turns import Floats, Ints
-from ionweave.frontend.forms.weyl import weyl_angles
+from ionweave.ir.arrays import Floats, Ints
 from ionweave.ir.certificate import Rewrite
 from ionweave.ir.gates import CONTROLLED, GATE, Gates, X, Z
+from ionweave.passes.blocks.collection import PAULI_PAIRS, Blocks, Matrices, blocked
+from ionweave.passes.blocks.handedness import left_handed_blocks
+from ionweave.passes.blocks.one_qubit_runs import interleaved
+from ionweave.passes.blocks.weyl import weyl_angles
 from ionweave.synthesis.gadget.spelling import is_cnot
 
 # A block takes the completion that leaves the least phase. Each CNOT widens other gadgets, so the
@@ -44,7 +44,7 @@ def telling_rules(gates: Gates, qubits: int) -> list[Rule]:
 def _angles_left(blocks: Blocks) -> tuple[Ints, Floats, Ints]:
     """The blocks that have a choice, which a lone CNOT or a symbolic gate has not; for each
     distinct matrix U and each completion C, the sizes of C⁻¹·U's angles; and each block's U."""
-    ends = blocks.skeleton.anchors.take(blocks.last)
+    ends = blocks.one_qubit_runs.delimiters.take(blocks.last)
     settled = (ends["symbol"] != 0) | (is_cnot(ends) & (blocks.first == blocks.last))
     chosen = np.flatnonzero(~settled)
     matrices, which = blocks.matrices(chosen)
@@ -66,13 +66,13 @@ def completed(gates: Gates, qubits: int, rule: Rule) -> Rewrite:
     """Every block U becomes C⁻¹·U in left-handed form, followed by the CNOTs of C."""
     before = blocked(gates, qubits)
     blocks = Blocks(before, qubits)
-    skeleton = blocks.skeleton
-    anchors, ends = skeleton.anchors.copy(), skeleton.anchors.take(blocks.last)
+    one_qubit_runs = blocks.one_qubit_runs
+    delimiters, ends = one_qubit_runs.delimiters.copy(), one_qubit_runs.delimiters.take(blocks.last)
     chosen, angles, which = _angles_left(blocks)
     words = COMPLETIONS[_choices(angles, rule)[which]]
 
     # While the blocks are decomposed, block b's own group is 4b and its CNOTs have the next three.
-    anchors["group"] *= 4
+    delimiters["group"] *= 4
     rows, columns = np.nonzero(words)
     cnots, owners = np.zeros(len(rows), GATE), chosen[rows]
     cnots["kind"], cnots["group"] = CONTROLLED, 4 * ends["group"][owners]
@@ -83,8 +83,8 @@ def completed(gates: Gates, qubits: int, rule: Rule) -> Rewrite:
     cnots["group"] += columns + 1
     padded = interleaved(
         [
-            (skeleton.singles, skeleton.single_runs),
-            (anchors, 2 * np.arange(len(anchors)) + 1),
+            (one_qubit_runs.singles, one_qubit_runs.single_runs),
+            (delimiters, 2 * np.arange(len(delimiters)) + 1),
             (undoing, places[::-1]),
             (cnots, places),
         ]

@@ -4,7 +4,7 @@ import numpy as np
 import rustworkx
 
 from ionweave.algebra.bits import packed, unpacked
-from ionweave.frontend.forms.turns import Floats, Ints
+from ionweave.ir.arrays import Floats, Ints
 from ionweave.ir.gates import QUARTER_TURN, GateRow, Gates, X, Z, controlled, gate_list
 from ionweave.synthesis.gadget.gadgets import Gadgets, distinct_strings
 

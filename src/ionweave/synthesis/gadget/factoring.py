@@ -8,6 +8,7 @@ import numpy as np
 
 from ionweave.ir.certificate import Rewrite, Step
 from ionweave.ir.gates import Gates, gate_list, inverse, joined
+from ionweave.passes.simplify import simplify
 from ionweave.synthesis.gadget.completions import Rule, completed, telling_rules
 from ionweave.synthesis.gadget.conjugation import conjugated
 from ionweave.synthesis.gadget.fanouts import Style, realized
@@ -19,8 +20,7 @@ from ionweave.synthesis.gadget.gadgets import (
     pulled_to_start,
 )
 from ionweave.synthesis.gadget.spelling import in_x_and_z, is_cnot
-from ionweave.synthesis.simplify import simplified
-from ionweave.synthesis.task import Task
+from ionweave.task import Task
 
 Hand: TypeAlias = Literal["left", "right"]
 
@@ -80,11 +80,12 @@ def primitives(source: Source, qubits: int, hand: Hand, longest: int) -> list[Pr
 
 
 def factored(source: Source, task: Task, primitive: Primitive) -> Factored:
+    """The source as gadgets, with its CNOTs pulled to one end: the paper's PG_L or PG_R."""
     qubits, is_left = task.qubits, primitive.hand == "left"
     rewrite = completed(_as_seen(source, primitive.hand), qubits, primitive.rule)
     before, after = rewrite.before, in_x_and_z(rewrite.after, qubits)
     rewrite = _framed(source, (before, after), is_left)
-    simple, drops = simplified(replace(task, gates=rewrite.after))
+    simple, drops = simplify(replace(task, gates=rewrite.after))
     gates = simple.gates[len(source.first) : len(simple.gates) - len(source.last)]
 
     layers, sections = [source.first], []
@@ -107,6 +108,7 @@ def factored(source: Source, task: Task, primitive: Primitive) -> Factored:
 
 
 def reopened(form: Factored, qubits: int) -> Source:
+    """The gadgets as a circuit again, for the next iteration."""
     return Source(form.middle(qubits), form.layers[0], form.layers[-1], form.steps)
 
 
@@ -114,7 +116,7 @@ def with_less_norm(form: Factored, task: Task, rng: np.random.Generator | None) 
     """Each section conjugated by CNOTs, which join the layers on both sides of it."""
     layers, sections = list(form.layers), []
     for k, section in enumerate(form.sections):
-        gadgets, cnots = conjugated(section, task.qubits, task.hardware.clifford_only, rng)
+        gadgets, cnots = conjugated(section, task.qubits, task.target.fixes_angles, rng)
         layers[k], layers[k + 1] = joined([layers[k], cnots]), joined([cnots[::-1], layers[k + 1]])
         sections.append(gadgets)
     if sum(map(len, layers)) == sum(map(len, form.layers)):

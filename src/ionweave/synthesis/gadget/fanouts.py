@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ionweave.algebra.bits import Words, lowest_bit, without_lowest_bit
-from ionweave.frontend.forms.turns import Floats, Ints
+from ionweave.ir.arrays import Floats, Ints
 from ionweave.ir.gates import CONTROLLED, GATE, NO_AXIS, QUARTER_TURN, Gates, X, Y, Z
 from ionweave.kernels import inline, inner, kernel
 from ionweave.synthesis.gadget.gadgets import Gadgets, overlap_is_odd
@@ -166,7 +166,7 @@ def _open_star(
             if old:
                 gates[wires[leaf, _CLOSING]]["axis0"] = NO_AXIS
                 wires[leaf, _TOP] = wires[leaf, _OPEN_TOP]
-                quarters += (old == X and axis == Z) - (old == Z and axis == X)
+                quarters += int(old == X and axis == Z) - int(old == Z and axis == X)
             if old != axis:
                 _write(gates, at, wires, 2 * layer + 1, (old ^ axis, meeting), (leaf, pivot))
                 gates[at]["kind"] = CONTROLLED

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.algebra.bits import Words, popcount, unpacked
-from ionweave.frontend.forms.turns import Flags, Floats, Ints, is_quarter
+from ionweave.ir.arrays import Flags, Floats, Ints
 from ionweave.ir.gates import ANGLE_NOISE, GATE, QUARTER_TURN, Gates, X, Z, inverse
+from ionweave.ir.rotations import pull_rotations
 from ionweave.kernels import inline, kernel
+from ionweave.passes.blocks.so3 import is_quarter
 from ionweave.synthesis.gadget.spelling import is_cnot
-from ionweave.synthesis.rotations import pull_rotations
 
 
 class Gadgets(NamedTuple):

@@ -16,7 +16,7 @@ from ionweave.synthesis.gadget.factoring import (
     with_less_norm,
 )
 from ionweave.synthesis.gadget.realization import Realization, Realizer
-from ionweave.synthesis.task import Candidate, Task
+from ionweave.task import Candidate, Task
 
 LONGEST_SECTION = 4096
 _SHORTER_SECTIONS = (512, 128, 32)

@@ -7,16 +7,16 @@ import numpy as np
 from ionweave.algebra.tableau import tableau_of
 from ionweave.ir.gates import Gates, chained, gate_list, is_pair, joined
 from ionweave.ir.program import Parity
+from ionweave.ir.rotations import pull_rotations
+from ionweave.ir.xor_layers import xor_rules
 from ionweave.noise.costs import Cost, rank, schedule_cost
-from ionweave.synthesis.boundary import xor_rules
+from ionweave.passes.idle_qubits import busy_qubits, narrow, widen
+from ionweave.schedule.asap import asap
+from ionweave.schedule.scheduler import schedule
 from ionweave.synthesis.clifford import synthesize_clifford
-from ionweave.synthesis.finish import finished
 from ionweave.synthesis.gadget.factoring import Factored
 from ionweave.synthesis.gadget.fanouts import Style, realized
-from ionweave.synthesis.layering import layered
-from ionweave.synthesis.narrowing import busy_qubits, narrowed, widened
-from ionweave.synthesis.rotations import pull_rotations
-from ionweave.synthesis.task import Candidate, Task
+from ionweave.task import Candidate, Task
 
 # A layer on n qubits can take about n² couplings. Beyond this many in all, the CNOTs stay.
 _MOST_LAYER_ENTRIES = 1 << 24
@@ -57,7 +57,7 @@ class Realizer:
 
         def offer(body: Gates) -> None:
             candidate = Candidate(body, head, readout, form.steps)
-            cost = finished(candidate, task)[1]
+            cost = schedule(candidate, task).cost
             latest = Realization(candidate, cost, rank(cost, task.objective))
             found[:] = [min([*found, latest], key=lambda realization: realization.rank)]
             self.work += len(body)
@@ -74,7 +74,7 @@ class Realizer:
                 continue  # One gate for each gadget, and one more, is no gain.
             parts = [layers[0]]
             for section, layer in zip(form.sections, layers[1:], strict=True):
-                parts += [realized(section, task.qubits, style, task.hardware.clifford_only), layer]
+                parts += [realized(section, task.qubits, style, task.target.fixes_angles), layer]
             offer(chained(parts))
         return found[0]
 
@@ -83,7 +83,7 @@ class Realizer:
         shared = [Style("optional", 1), Style("always")] if self.task.ancillas else []
         if form.size() > _MOST_WEIGHT_TO_RESTYLE:
             own, shared = own[:1], shared[1:]
-        if self.task.hardware.clifford_only:
+        if self.task.target.fixes_angles:
             return shared or own
         if all((section.weights() <= 2).all() for section in form.sections):
             return own[:1]  # No stars, so no pivots to choose.
@@ -92,17 +92,17 @@ class Realizer:
     def _scheduled(self, layer: Gates, may_synthesize: bool) -> Gates:
         """A layer in at most four gates, unless its own gates rank better."""
         task = self.task
-        options = [layered(layer, task.qubits)]
+        options = [asap(layer, task.qubits)]
         if may_synthesize and is_pair(options[0]).any():
             busy = busy_qubits(layer)
-            local = narrowed(Task(layer, task.qubits), busy)
+            local = narrow(Task(layer, task.qubits), busy)
             frame = pull_rotations(local.gates, local.qubits).frame
             if (key := frame.tobytes()) not in self._layers:
                 tableau = tableau_of(frame)
                 self._layers[key] = synthesize_clifford(tableau, task.objective, task.noise)
                 self.work += local.qubits**2 // 8
-            body = widened(Candidate(self._layers[key]), Task(layer, task.qubits), busy).body
-            options.append(layered(body, task.qubits, keep_groups=True))
+            body = widen(Candidate(self._layers[key]), Task(layer, task.qubits), busy).body
+            options.append(asap(body, task.qubits, keep_groups=True))
         costs = [
             rank(schedule_cost(option, task.qubits, task.noise), task.objective)
             for option in options

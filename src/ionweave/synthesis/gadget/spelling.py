@@ -4,20 +4,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from ionweave.frontend.forms.skeleton import Skeleton, interleaved
-from ionweave.frontend.forms.turns import (
+from ionweave.ir.arrays import Flags, Floats, Ints
+from ionweave.ir.gates import CONTROLLED, NO_AXIS, QUARTER_TURN, ROTATION, Gates, X, Z
+from ionweave.passes.blocks.one_qubit_runs import OneQubitRuns, interleaved
+from ionweave.passes.blocks.so3 import (
     AXIS_OF,
     NO_DIRECTION,
     NOISE,
-    Flags,
-    Floats,
-    Ints,
     euler_angles,
     is_quarter,
     rotation_gates,
     turn_about,
 )
-from ionweave.ir.gates import CONTROLLED, NO_AXIS, QUARTER_TURN, ROTATION, Gates, X, Z
 
 _ALONG_X, _ALONG_Z = 0, 2
 
@@ -37,40 +35,48 @@ def is_cnot(gates: Gates) -> Flags:
 
 
 def in_x_and_z(gates: Gates, qubits: int) -> Gates:
-    """The anchors keep their order and groups, so the result can stand in a `Rewrite`."""
-    skeleton = Skeleton(gates, qubits)
-    anchors, turns, after = skeleton.anchors, skeleton.turns(), skeleton.after.ravel()
-    sides = np.flatnonzero(~is_cnot(anchors).repeat(2) & (skeleton.qubits[: len(after)] >= 0))
-    old = skeleton.following[sides]
+    """The delimiters keep their order and groups, so the result can stand in a `Rewrite`."""
+    one_qubit_runs = OneQubitRuns(gates, qubits)
+    delimiters, so3_rotations, after = (
+        one_qubit_runs.delimiters,
+        one_qubit_runs.so3_rotations(),
+        one_qubit_runs.after.ravel(),
+    )
+    sides = np.flatnonzero(
+        ~is_cnot(delimiters).repeat(2) & (one_qubit_runs.qubits[: len(after)] >= 0)
+    )
+    old = one_qubit_runs.following[sides]
 
     # Any other controlled gate is a quarter turn about P and about Q, and one back about P⊗Q.
-    split = (anchors["kind"] == CONTROLLED) & ~is_cnot(anchors)
-    anchors["kind"][split], anchors["angle"][split] = ROTATION, -QUARTER_TURN
+    split = (delimiters["kind"] == CONTROLLED) & ~is_cnot(delimiters)
+    delimiters["kind"][split], delimiters["angle"][split] = ROTATION, -QUARTER_TURN
     halves = np.flatnonzero(split.repeat(2))
-    quarters = turn_about(skeleton.following[halves], np.full(len(halves), QUARTER_TURN))
-    turns[after[halves]] = turns[after[halves]] @ quarters
+    quarters = turn_about(one_qubit_runs.following[halves], np.full(len(halves), QUARTER_TURN))
+    so3_rotations[after[halves]] = so3_rotations[after[halves]] @ quarters
 
-    new = _gadget_directions(sides, old, after[sides], turns)
-    turns[sides] = _ALIGNERS[old, new] @ turns[sides]
-    turns[after[sides]] = turns[after[sides]] @ _ALIGNERS[new, old]
-    skeleton.following[sides] = skeleton.previous[after[sides]] = new
-    directions = skeleton.following[: len(after)].reshape(-1, 2)
+    new = _gadget_directions(sides, old, after[sides], so3_rotations)
+    so3_rotations[sides] = _ALIGNERS[old, new] @ so3_rotations[sides]
+    so3_rotations[after[sides]] = so3_rotations[after[sides]] @ _ALIGNERS[new, old]
+    one_qubit_runs.following[sides] = one_qubit_runs.previous[after[sides]] = new
+    directions = one_qubit_runs.following[: len(after)].reshape(-1, 2)
     axes = np.where(directions == NO_DIRECTION, NO_AXIS, AXIS_OF[directions])
-    anchors["axis0"], anchors["axis1"] = axes.T
+    delimiters["axis0"], delimiters["axis1"] = axes.T
 
-    runs = np.flatnonzero(np.abs(turns - np.eye(3)).max(axis=(1, 2)) > NOISE)
-    euler = _fewest_gadgets(turns[runs], skeleton.previous[runs], skeleton.following[runs])
-    singles, rows = rotation_gates(*euler, skeleton.qubits[runs])
-    return interleaved([(singles, runs[rows]), (anchors, 2 * np.arange(len(anchors)) + 1)])
+    runs = np.flatnonzero(np.abs(so3_rotations - np.eye(3)).max(axis=(1, 2)) > NOISE)
+    euler = _fewest_gadgets(
+        so3_rotations[runs], one_qubit_runs.previous[runs], one_qubit_runs.following[runs]
+    )
+    singles, rows = rotation_gates(*euler, one_qubit_runs.qubits[runs])
+    return interleaved([(singles, runs[rows]), (delimiters, 2 * np.arange(len(delimiters)) + 1)])
 
 
-def _gadget_directions(sides: Ints, old: Ints, after: Ints, turns: Floats) -> Ints:
+def _gadget_directions(sides: Ints, old: Ints, after: Ints, so3_rotations: Floats) -> Ints:
     """For each side of a rotation, x or z: the one for which the run before needs fewer gadgets.
 
     That depends on where the rotation's axis points at the start of the run, as seen after the
     turn that aligned the rotation before.
     """
-    zeros = (np.abs(turns[sides, old]) <= NOISE).tolist()
+    zeros = (np.abs(so3_rotations[sides, old]) <= NOISE).tolist()
     exchanged: dict[int, tuple[int, int]] = {}
     new, side_list, old_list, after_list = [], sides.tolist(), old.tolist(), after.tolist()
     starts = [*np.flatnonzero(sides % 2 == 0).tolist(), len(sides)]
@@ -87,14 +93,14 @@ def _gadget_directions(sides: Ints, old: Ints, after: Ints, turns: Floats) -> In
     return np.array(new, np.int64)
 
 
-def _fewest_gadgets(turns: Floats, previous: Ints, following: Ints) -> tuple[Ints, Floats]:
+def _fewest_gadgets(so3_rotations: Floats, previous: Ints, following: Ints) -> tuple[Ints, Floats]:
     """ZXZ or XZX. Half turns are free, and an end that commutes with its neighbour may merge."""
     forms, costs = [], []
     for outer in (_ALONG_Z, _ALONG_X):
-        directions = np.tile([outer, _ALONG_X + _ALONG_Z - outer, outer], (len(turns), 1))
-        angles = euler_angles(turns, directions)
+        directions = np.tile([outer, _ALONG_X + _ALONG_Z - outer, outer], (len(so3_rotations), 1))
+        angles = euler_angles(so3_rotations, directions)
         weights = np.stack(
-            [4 - (previous == outer), np.full(len(turns), 4), 4 - (following == outer)]
+            [4 - (previous == outer), np.full(len(so3_rotations), 4), 4 - (following == outer)]
         )
         costs.append((~is_quarter(angles / 2) * weights.T).sum(axis=1))
         forms.append((directions, angles))

@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -12,6 +12,7 @@ from ionweave.errors import ProofError
 from ionweave.ir.circuit import Circuit
 from ionweave.ir.program import NativeProgram, Parity
 from ionweave.verify.boundary import differs
+from ionweave.verify.error_budget import require
 from ionweave.verify.simulation import stabilizers
 from ionweave.verify.simulation.distances import outcomes, trace_distance, variation_distance
 from ionweave.verify.simulation.experiment import Experiment, of_circuit, of_program
@@ -26,12 +27,24 @@ ENOUGH_WORK = 2e9
 
 @dataclass(frozen=True)
 class Verdict:
+    """The result of a comparison. `reason` says what was tried, or why nothing could be."""
+
     outcome: Literal["equal", "different", "undecided"]
     reason: str
 
 
 def compare(circuit: Circuit, program: NativeProgram, tolerance: float = 0.0) -> Verdict:
-    """Whether the program keeps its mode's promise for the circuit, to 1e-6 plus `tolerance`."""
+    """Whether the program keeps its mode's promise for the circuit, to 1e-6 plus `tolerance`.
+
+    The program says whether it serves the zero input alone, and where it leaves each qubit.
+    """
+    verdict = _compare(circuit, program, tolerance)
+    if verdict.outcome == "equal" and program.permutation is not None:
+        return replace(verdict, reason=f"{verdict.reason}, with the program's permutation")
+    return verdict
+
+
+def _compare(circuit: Circuit, program: NativeProgram, tolerance: float) -> Verdict:
     if program.qubits != circuit.qubits:
         counts = f"the circuit has {circuit.qubits} qubits and the program {program.qubits}"
         return Verdict("different", counts)
@@ -66,10 +79,14 @@ def _with_readouts(
 ) -> tuple[Experiment, Experiment]:
     """Final measurements need no branching. Unitary mode compares the states before them."""
     ours, theirs = source.final_measurements(), compiled.final_measurements()
-    if program.mode == "unitary":
-        ours = {measure: place for measure, place in ours.items() if measure in theirs}
-        theirs = {measure: theirs[measure] for measure in ours}
-    return source.deferring(ours), compiled.deferring(theirs)
+    if program.mode == "sampling":
+        return source.deferring(ours), compiled.deferring(theirs)
+    places = range(program.qubits) if program.permutation is None else program.permutation
+    require(sorted(places) == [*range(program.qubits)], "the permutation is malformed")
+    moved = {measure: replace(measure, qubit=places[measure.qubit]) for measure in ours}
+    ours = {measure: place for measure, place in ours.items() if moved[measure] in theirs}
+    theirs = {moved[measure]: theirs[moved[measure]] for measure in ours}
+    return source.deferring(ours).permuted(places), compiled.deferring(theirs)
 
 
 def _compare_cliffords(
@@ -79,6 +96,11 @@ def _compare_cliffords(
         return None
     if (theirs := stabilizers.clifford_frame(compiled)) is None:
         return None
+    is_zero = program.inputs == "zero"
+    if program.mode == "unitary" and is_zero:
+        if stabilizers.same_state(source, compiled):
+            return Verdict("equal", "both are Clifford, and make the same state of the zero input")
+        return Verdict("different", "both are Clifford, and make other states of the zero input")
     if program.mode == "unitary":
         if not differs(theirs, ours, program.qubits):
             return Verdict("equal", "both are the same Clifford operation")
@@ -86,8 +108,9 @@ def _compare_cliffords(
     clbits, zero = sorted({*source.readout, *compiled.readout}), Parity(())
     expected = stabilizers.observables(ours, (source.readout.get(c, zero) for c in clbits))
     actual = stabilizers.observables(theirs, (compiled.readout.get(c, zero) for c in clbits))
-    if stabilizers.same_samples(expected, actual, program.qubits, program.prepare):
-        return Verdict("equal", "both are Clifford, and their outcomes agree on every input")
+    if stabilizers.same_samples(expected, actual, program):
+        inputs = "the zero input" if is_zero else "every input"
+        return Verdict("equal", f"both are Clifford, and their outcomes agree on {inputs}")
     return Verdict("different", "both are Clifford, and their outcomes differ on some input")
 
 
@@ -115,16 +138,20 @@ def _compare_states(
 ) -> Verdict:
     rng, pairs = np.random.default_rng(0), _simulators(source, compiled, program)
     worst, work, tried = 0.0, 0.0, 0
-    while tried < RANDOM_STATES and work < ENOUGH_WORK:
-        state = np.zeros(1 << source.width, dtype=np.complex128)
-        state[: 1 << program.qubits] = rng.normal(size=2 << program.qubits).view(np.complex128)
-        state /= np.linalg.norm(state)
+    is_zero = program.inputs == "zero"
+    one = "the zero input" if is_zero else "a random state"
+    most = 1 if is_zero and not program.parameters else RANDOM_STATES
+    while tried < most and work < ENOUGH_WORK:
+        state = _basis_state(0, source.width)
+        if not is_zero:
+            state[: 1 << program.qubits] = rng.normal(size=2 << program.qubits).view(np.complex128)
+            state /= np.linalg.norm(state)
         ours, theirs = next(pairs)
         distance = trace_distance(ours.run(state), theirs.run(state))
         if not distance <= limit:
-            return Verdict("different", f"on a random state the results differ by {distance:.2g}")
+            return Verdict("different", f"on {one} the results differ by {distance:.2g}")
         worst, work, tried = max(worst, distance), work + ours.work + theirs.work, tried + 1
-    states = f"{tried} random states" if tried > 1 else "a random state"
+    states = f"{tried} random states" if tried > 1 and not is_zero else one
     return Verdict("equal", f"on {states} the results differ by at most {worst:.2g}")
 
 
@@ -132,7 +159,7 @@ def _compare_samples(
     source: Experiment, compiled: Experiment, program: NativeProgram, limit: float
 ) -> Verdict:
     pairs, worst, work, tried = _simulators(source, compiled, program), 0.0, 0.0, 0
-    for value in _inputs(program.qubits):
+    for value in _inputs(program):
         if tried >= FEWEST_INPUTS and work > ENOUGH_WORK:
             break
         prepared = sum(
@@ -151,12 +178,15 @@ def _compare_samples(
         worst, tried = max(worst, distance), tried + 1
     total = 1 << program.qubits
     share = f"all {total}" if tried == total else f"{tried} of the {total}"
-    return Verdict("equal", f"on {share} inputs the outcomes differ by at most {worst:.2g}")
+    inputs = "the zero input" if program.inputs == "zero" else f"{share} inputs"
+    return Verdict("equal", f"on {inputs} the outcomes differ by at most {worst:.2g}")
 
 
-def _inputs(qubits: int) -> list[int]:
+def _inputs(program: NativeProgram) -> list[int]:
     """All zeros, a random input and its complement, then others in a random order."""
-    total = 1 << qubits
+    if program.inputs == "zero":
+        return [0] * (FEWEST_INPUTS if program.parameters else 1)
+    total = 1 << program.qubits
     drawn = random.Random(0).sample(range(total), min(total, MOST_INPUTS))
     return list(dict.fromkeys([0, drawn[0], total - 1 - drawn[0], *drawn]))[:MOST_INPUTS]
 

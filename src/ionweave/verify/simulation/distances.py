@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from ionweave.ir.arrays import Floats
 from ionweave.ir.program import Parity
 from ionweave.verify.simulation.states import IMPOSSIBLE, Ensemble
 
@@ -28,7 +29,7 @@ def trace_distance(first: Ensemble, second: Ensemble) -> float:
 
 def outcomes(
     ensemble: Ensemble, readout: Mapping[int, Parity], clbits: int
-) -> tuple[NDArray[np.uint64], NDArray[np.float64]]:
+) -> tuple[NDArray[np.uint64], Floats]:
     """Labels of the clbits' possible values, which may repeat, and their probabilities.
 
     A label is the XOR of a fixed random word for each clbit that is 1, so it fits any register.
@@ -51,8 +52,8 @@ def outcomes(
 
 
 def variation_distance(
-    first: tuple[NDArray[np.uint64], NDArray[np.float64]],
-    second: tuple[NDArray[np.uint64], NDArray[np.float64]],
+    first: tuple[NDArray[np.uint64], Floats],
+    second: tuple[NDArray[np.uint64], Floats],
 ) -> float:
     """Between two results of `outcomes`."""
     labels = np.concatenate([first[0], second[0]])

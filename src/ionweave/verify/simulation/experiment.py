@@ -1,4 +1,4 @@
-"""A circuit and a program in one form: a gate list with fences, then a readout."""
+"""A circuit and a program in one form: a gate list with non-unitary ops, then a readout."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,16 +9,17 @@ from ionweave.ir.circuit import (
     Barrier,
     Branch,
     Circuit,
-    Fence,
     Measure,
+    NonUnitaryOp,
     Reset,
-    fence_clbits,
-    fence_qubits,
+    clbits_of,
+    qubits_of,
 )
 from ionweave.ir.expression import Expression, evaluate
-from ionweave.ir.gates import FENCE, ROTATION, Gates, Z, is_pair, joined
+from ionweave.ir.gates import NON_UNITARY, ROTATION, Gates, Z, is_pair, joined
+from ionweave.ir.permutation import permute
 from ionweave.ir.program import If, NativeProgram, Op, Parity
-from ionweave.verify.lists import Lists, fence_indices
+from ionweave.verify.lists import Lists, non_unitary_indices
 from ionweave.verify.native import stretches
 
 
@@ -28,12 +29,13 @@ class Experiment:
 
     width: int
     gates: Gates
-    fences: Sequence[Fence]
+    non_unitaries: Sequence[NonUnitaryOp]
     readout: Mapping[int, Parity]
     expressions: Sequence[Expression]
     angles: tuple[float, ...] = ()
 
     def bound(self, values: Mapping[str, float]) -> "Experiment":
+        """With the angles that these values of the parameters give."""
         return replace(self, angles=tuple(evaluate(e, values) for e in self.expressions))
 
     def final_measurements(self) -> dict[Measure, int]:
@@ -46,17 +48,17 @@ class Experiment:
             np.maximum.at(last_change, gates[f"qubit{side}"][places], places)
         final: dict[Measure, int] = {}
         busy_clbits: set[int] = set()
-        for place in np.flatnonzero(gates["kind"] == FENCE)[::-1].tolist():
-            fence = self.fences[gates["qubit0"][place]]
-            if isinstance(fence, Reset | Branch):
-                last_change[list(fence_qubits(fence))] = len(gates)
+        for place in np.flatnonzero(gates["kind"] == NON_UNITARY)[::-1].tolist():
+            non_unitary = self.non_unitaries[gates["qubit0"][place]]
+            if isinstance(non_unitary, Reset | Branch):
+                last_change[list(qubits_of(non_unitary))] = len(gates)
             elif (
-                isinstance(fence, Measure)
-                and fence.clbit not in busy_clbits
-                and last_change[fence.qubit] < place
+                isinstance(non_unitary, Measure)
+                and non_unitary.clbit not in busy_clbits
+                and last_change[non_unitary.qubit] < place
             ):
-                final[fence] = place
-            busy_clbits.update(fence_clbits(fence))
+                final[non_unitary] = place
+            busy_clbits.update(clbits_of(non_unitary))
         return final
 
     def deferring(self, final: Mapping[Measure, int]) -> "Experiment":
@@ -65,18 +67,25 @@ class Experiment:
         gates = np.delete(self.gates, list(final.values()))
         return replace(self, gates=gates, readout={**rules, **self.readout})
 
+    def permuted(self, places: Sequence[int]) -> "Experiment":
+        """Followed by swaps that leave each qubit q's state on qubit `places[q]`."""
+        return replace(self, gates=permute(self.gates, places).after)
+
     def is_static(self) -> bool:
-        return all(isinstance(self.fences[k], Barrier) for k in fence_indices(self.gates))
+        """Whether barriers are its only non-unitary ops."""
+        return all(
+            isinstance(self.non_unitaries[k], Barrier) for k in non_unitary_indices(self.gates)
+        )
 
 
 def of_circuit(circuit: Circuit, program: NativeProgram) -> Experiment:
     """The circuit at the program's width. Sampling a circuit that never measures measures all."""
-    silent = not any(isinstance(fence, Measure) for fence in circuit.fences)
+    silent = not any(isinstance(non_unitary, Measure) for non_unitary in circuit.non_unitaries)
     measured = range(circuit.qubits if silent and program.mode == "sampling" else 0)
     return Experiment(
         circuit.qubits + program.ancillas,
         circuit.gates,
-        circuit.fences,
+        circuit.non_unitaries,
         {qubit: Parity((qubit,)) for qubit in measured},
         circuit.expressions,
     )
@@ -85,27 +94,31 @@ def of_circuit(circuit: Circuit, program: NativeProgram) -> Experiment:
 def of_program(program: NativeProgram) -> Experiment:
     """Raises `ProofError` if an op breaks the rules of its form."""
     width = program.qubits + program.ancillas
-    fences: list[Fence] = []
+    non_unitaries: list[NonUnitaryOp] = []
 
     def lowered(ops: Sequence[Op]) -> Gates:
         indices = []
         for op in ops:
             if isinstance(op, Measure | Reset | Barrier | If):
-                fences.append(branch(op) if isinstance(op, If) else op)
-                indices.append(len(fences) - 1)
+                non_unitaries.append(branch(op) if isinstance(op, If) else op)
+                indices.append(len(non_unitaries) - 1)
         return joined(stretches(ops, indices, width))
 
     def branch(op: If) -> Branch:
         then, otherwise = lowered(op.then), lowered(op.otherwise)
         both, clbits = joined([then, otherwise]), set(op.clbits)
-        qubits = {*both["qubit0"][both["kind"] != FENCE], *both["qubit1"][is_pair(both)]}
-        for index in fence_indices(both):
-            qubits.update(fence_qubits(fences[index]))
-            clbits.update(fence_clbits(fences[index]))
-        return Branch(op.clbits, op.value, then, otherwise, tuple(qubits), tuple(clbits))
+        qubits = {*both["qubit0"][both["kind"] != NON_UNITARY], *both["qubit1"][is_pair(both)]}
+        for index in non_unitary_indices(both):
+            qubits.update(qubits_of(non_unitaries[index]))
+            clbits.update(clbits_of(non_unitaries[index]))
+        return Branch(op.clbits, op.value, then, otherwise, tuple(qubits), tuple(clbits), op.parity)
 
     gates = lowered(program.ops)
-    lists = Lists(Circuit(width, program.clbits, gates, tuple(fences), (), program.expressions))
-    sides = [side for f in fences if isinstance(f, Branch) for side in (f.then, f.otherwise)]
-    lists.checked(joined([gates, *sides]))
-    return Experiment(width, gates, fences, dict(program.readout), program.expressions)
+    lists = Lists(
+        Circuit(width, program.clbits, gates, tuple(non_unitaries), (), program.expressions)
+    )
+    sides = [
+        side for op in non_unitaries if isinstance(op, Branch) for side in (op.then, op.otherwise)
+    ]
+    lists.checked(joined([gates, *sides]), width)
+    return Experiment(width, gates, non_unitaries, dict(program.readout), program.expressions)

@@ -1,16 +1,18 @@
-"""Exact comparison of Clifford experiments without fences, at any width and on all inputs."""
+"""Exact comparison of unitary Clifford experiments, at any width and on all inputs."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ionweave.errors import ProofError
-from ionweave.ir.gates import FENCE, gate_list
-from ionweave.ir.program import Parity
+from ionweave.ir.gates import NON_UNITARY, gate_list, inverse, joined
+from ionweave.ir.program import NativeProgram, Parity
+from ionweave.verify.boundary import fixes_zero
 from ionweave.verify.cancellation import leftover_clifford
+from ionweave.verify.error_budget import ErrorBudget
 from ionweave.verify.frame import Words, pull_back_parity
-from ionweave.verify.ledger import Ledger
 from ionweave.verify.simulation.experiment import Experiment
 
 
@@ -30,9 +32,9 @@ def clifford_frame(experiment: Experiment) -> Words | None:
     """None unless the experiment is a Clifford followed by its readout."""
     if not experiment.is_static():
         return None
-    gates = experiment.gates[experiment.gates["kind"] != FENCE]
+    gates = experiment.gates[experiment.gates["kind"] != NON_UNITARY]
     try:
-        return leftover_clifford(gate_list(), [gates], experiment.width, 0, Ledger())
+        return leftover_clifford(gate_list(), [gates], experiment.width, 0, ErrorBudget())
     except ProofError:
         return None
 
@@ -49,12 +51,24 @@ def observables(frame: Words, rules: Iterable[Parity]) -> list[_Pauli]:
 
 
 def same_samples(
-    source: Sequence[_Pauli], program: Sequence[_Pauli], qubits: int, prepare: Sequence[Parity]
+    source: Sequence[_Pauli], compiled: Sequence[_Pauli], program: NativeProgram
 ) -> bool:
-    """On a basis state a product of observables is a fair coin if it has an X part, and a parity
-    of the input if not. Both sides must have the same parities for the same products."""
-    direct = [Parity((qubit,)) for qubit in range(qubits)]
-    return _certainties(source, direct) == _certainties(program, prepare)
+    """Whether two lists of observables have the same outcomes on each of the program's inputs.
+
+    On a basis state a product of observables is a fair coin if it has an X part, and a parity of
+    the input if not. Both sides must have the same parities for the same products.
+    """
+    direct, prepare = [Parity((qubit,)) for qubit in range(program.qubits)], program.prepare
+    if program.inputs == "zero":
+        direct, prepare = [], tuple(Parity((), rule.flip) for rule in prepare)
+    return _certainties(source, direct) == _certainties(compiled, prepare)
+
+
+def same_state(source: Experiment, compiled: Experiment) -> bool:
+    """Whether two Clifford experiments make the same state of the all-zero input."""
+    there, back = (side.gates[side.gates["kind"] != NON_UNITARY] for side in (compiled, source))
+    frame = clifford_frame(replace(source, gates=joined([there, inverse(back)])))
+    return frame is not None and fixes_zero(frame)
 
 
 def _certainties(paulis: Sequence[_Pauli], prepare: Sequence[Parity]) -> list[tuple[int, int]]:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.ir.circuit import Branch, Measure, Reset
-from ionweave.ir.gates import CONTROLLED, FENCE, NO_AXIS, Gates, X, Y, Z, is_pair
+from ionweave.ir.gates import CONTROLLED, NO_AXIS, NON_UNITARY, Gates, X, Y, Z, is_pair
 from ionweave.kernels import as_int, inner, kernel
 from ionweave.verify.simulation.experiment import Experiment
 
@@ -97,19 +97,20 @@ class Simulator:
         self.experiment, self.work = experiment, 0.0
 
     def run(self, state: Amplitudes) -> Ensemble:
+        """Every history from this state, with all clbits 0 at first."""
         self.work = 0.0
         return self._run(Ensemble(state[None].copy(), [0]), self.experiment.gates)
 
     def _run(self, ensemble: Ensemble, gates: Gates) -> Ensemble:
         start = 0
-        for place in np.flatnonzero(gates["kind"] == FENCE).tolist():
+        for place in np.flatnonzero(gates["kind"] == NON_UNITARY).tolist():
             self._evolve(ensemble.rows, gates[start:place])
-            fence, start = self.experiment.fences[gates["qubit0"][place]], place + 1
+            non_unitary, start = self.experiment.non_unitaries[gates["qubit0"][place]], place + 1
             self._spend(ensemble.rows.size)
-            if isinstance(fence, Branch):
-                ensemble = self._branch(ensemble, fence)
-            elif isinstance(fence, Measure | Reset):
-                ensemble = _split(ensemble, fence)
+            if isinstance(non_unitary, Branch):
+                ensemble = self._branch(ensemble, non_unitary)
+            elif isinstance(non_unitary, Measure | Reset):
+                ensemble = _split(ensemble, non_unitary)
         self._evolve(ensemble.rows, gates[start:])
         return ensemble
 
@@ -126,10 +127,7 @@ class Simulator:
             evolve(rows.reshape(-1), gates, np.tile(PAULIS[0], (self.experiment.width, 1, 1)))
 
     def _branch(self, ensemble: Ensemble, branch: Branch) -> Ensemble:
-        taken = [
-            sum((value >> clbit & 1) << k for k, clbit in enumerate(branch.clbits)) == branch.value
-            for value in ensemble.values
-        ]
+        taken = [_holds(branch, value) for value in ensemble.values]
         parts = []
         for outcome, gates in ((True, branch.then), (False, branch.otherwise)):
             if chosen := [k for k, holds in enumerate(taken) if holds == outcome]:
@@ -138,17 +136,25 @@ class Simulator:
         return _united(parts)
 
 
-def _split(ensemble: Ensemble, fence: Measure | Reset) -> Ensemble:
-    halves = ensemble.rows.reshape(len(ensemble.rows), -1, 2, 1 << fence.qubit)
+def _holds(branch: Branch, value: int) -> bool:
+    bits = [value >> clbit & 1 for clbit in branch.clbits]
+    tested = sum(bits) % 2 if branch.parity else sum(bit << k for k, bit in enumerate(bits))
+    return tested == branch.value
+
+
+def _split(ensemble: Ensemble, non_unitary: Measure | Reset) -> Ensemble:
+    halves = ensemble.rows.reshape(len(ensemble.rows), -1, 2, 1 << non_unitary.qubit)
     parts = []
     for outcome in range(2):
         half = halves[:, :, outcome]
         possible = np.flatnonzero((half.real**2 + half.imag**2).sum(axis=(1, 2)) > IMPOSSIBLE)
         rows = np.zeros((len(possible), *halves.shape[1:]), dtype=np.complex128)
-        rows[:, :, outcome if isinstance(fence, Measure) else 0] = half[possible]
+        rows[:, :, outcome if isinstance(non_unitary, Measure) else 0] = half[possible]
         values = [ensemble.values[k] for k in possible]
-        if isinstance(fence, Measure):
-            values = [value & ~(1 << fence.clbit) | outcome << fence.clbit for value in values]
+        if isinstance(non_unitary, Measure):
+            values = [
+                value & ~(1 << non_unitary.clbit) | outcome << non_unitary.clbit for value in values
+            ]
         parts.append(Ensemble(rows.reshape(len(rows), ensemble.rows.shape[1]), values))
     return _united(parts)
 

@@ -1,0 +1,1 @@
+"""Rewrites of a task, each with the proof steps that justify it."""

@@ -1,0 +1,1 @@
+"""The driver: from a lowered circuit to a proved program."""

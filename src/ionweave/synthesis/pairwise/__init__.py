@@ -1,0 +1,1 @@
+"""The search for two-qubit machines, which counts couplings instead of layers."""
