@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from hard_cases import CASES, print_ratios
-from typer import Argument, Option, Typer
+from typer import Argument, BadParameter, Option, Typer
 
 import ionweave
 from ionweave.jobs import Worker
@@ -146,6 +146,8 @@ def ratios(
     busy: Annotated[Path | None, Option(help="Also time this file beside a busy process.")] = None,
 ) -> None:
     """The first run ever, and very wide or long inputs, each over a small compile."""
+    if unknown := sorted(set(names or []) - {"first", *CASES}):
+        raise BadParameter(f"there is no case {unknown[0]!r}")
     print_ratios(names or [], busy)
 
 
