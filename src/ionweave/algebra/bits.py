@@ -78,3 +78,8 @@ def unpacked(words: Words, width: int) -> NDArray[np.uint8]:
     """The first `width` bits of each row, as a 0/1 matrix."""
     octets = np.ascontiguousarray(words).view(np.uint8)
     return np.unpackbits(octets, axis=1, count=width, bitorder="little")
+
+
+def members(mask: int) -> list[int]:
+    """The bits that are set in a Python integer, lowest first. Not for kernels."""
+    return [k for k, digit in enumerate(reversed(f"{mask:b}")) if digit == "1"]

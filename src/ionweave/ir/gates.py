@@ -15,7 +15,7 @@ one multiqubit gate in a scheduled list, into one block in a `Rewrite`. Global p
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -113,7 +113,12 @@ def inverse(gates: Gates) -> Gates:
     return result
 
 
-def on_qubits(gates: Gates, names: Ints) -> Gates:
+def turns_to_z(axes: Iterable[int]) -> Gates:
+    """The quarter turns that take `axes[q]` to ±Z on each qubit q."""
+    return gate_list(rotation(X + Y - a, q, QUARTER_TURN) for q, a in enumerate(axes) if a & X)
+
+
+def on_qubits(gates: Gates, names: Ints | Sequence[int]) -> Gates:
     """A unitary list with each qubit q renamed to `names[q]`."""
     result, lookup = gates.copy(), np.append(names, -1)
     result["qubit0"], result["qubit1"] = lookup[gates["qubit0"]], lookup[gates["qubit1"]]

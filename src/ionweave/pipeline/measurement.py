@@ -17,16 +17,13 @@ from ionweave.ir.arrays import Flags
 from ionweave.ir.circuit import Circuit
 from ionweave.ir.gates import (
     NON_UNITARY,
-    QUARTER_TURN,
     Gates,
-    X,
-    Y,
     chained,
     gate_list,
     inverse,
     is_pair,
     joined,
-    rotation,
+    turns_to_z,
 )
 from ionweave.ir.rotations import is_clifford, pull_rotations
 from ionweave.noise.costs import rank
@@ -113,9 +110,7 @@ def _ways(state: State, terms: Axes, seed: int) -> Iterator[tuple[Gates, Bits, F
             gate = gates_of(edges)
             seen = seen_from(pull_rotations(gate, width).frame, earlier)
             axes = axes_of(seen, width).max(axis=0).tolist()
-            turns = gate_list(
-                rotation(X + Y - axis, q, QUARTER_TURN) for q, axis in enumerate(axes) if axis & X
-            )
+            turns = turns_to_z(axes)
             seen = seen_from(pull_rotations(turns, width).frame, seen)
             masks = (axes_of(seen, width) >> 1).astype(np.uint8)
             yield chained([first, joined([gate, turns])]), masks, negative(seen)

@@ -8,10 +8,18 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import library
 
 from ionweave.frontend import read_circuit
-from ionweave.ir.gates import NON_UNITARY, Z, gate_list, is_pair, joined, non_unitary, rotation
+from ionweave.ir.gates import (
+    NON_UNITARY,
+    Z,
+    gate_list,
+    is_pair,
+    joined,
+    non_unitary,
+    on_qubits,
+    rotation,
+)
 from ionweave.ir.library import Controlled, Diagonal, Matrix, Multiplexer, Span, Unit
 from ionweave.synthesis.numeric import structure
-from ionweave.synthesis.numeric.spelling import relabelled
 from ionweave.synthesis.windows import find_windows
 from ionweave.target import Target
 from tests.reference import random_gates, unitary_of
@@ -51,7 +59,7 @@ def windows_of(gates, given=(), effort=2, **options):
         assert not own["symbol"].any()
         assert (own["kind"] != NON_UNITARY).all()
         if len(qubits) <= 6:
-            own = relabelled(own, [qubits.index(q) if q in qubits else 99 for q in range(width)])
+            own = on_qubits(own, [qubits.index(q) if q in qubits else 99 for q in range(width)])
             assert distance(unitary_of(own, len(qubits)), gate.entries) < 1e-11
     return list(reading.spans)
 
@@ -98,13 +106,13 @@ def test_a_flattened_gate_is_one_window(gate, width, core, level):
 
 def test_neighbours_on_the_same_qubits_are_told_apart():
     ladder = [(library.MCXGate(k), [*range(5 - k, 6)][::-1]) for k in (5, 4, 3)]
-    found = windows_of(joined([relabelled(flat(gate), qubits) for gate, qubits in ladder * 2]))
+    found = windows_of(joined([on_qubits(flat(gate), qubits) for gate, qubits in ladder * 2]))
     assert cores(found) == [(Controlled, 6), (Controlled, 5), (Controlled, 4)] * 2
 
 
 def test_interleaved_windows_of_a_wide_list_are_gathered_and_share_a_matrix():
     one = flat(library.MCXGate(4))
-    copies = np.stack([relabelled(one, range(5 * k, 5 * k + 5)) for k in range(4)], axis=1)
+    copies = np.stack([on_qubits(one, range(5 * k, 5 * k + 5)) for k in range(4)], axis=1)
     found = windows_of(copies.ravel())
     assert cores(found) == [(Controlled, 5)] * 4
     assert len({id(span.gate) for span in found}) == 1
@@ -120,7 +128,7 @@ def test_no_window_holds_an_op_or_a_symbol(wall):
 
 def test_given_spans_stay_whole_unless_they_are_only_units():
     gates = flat(library.MCXGate(4))
-    twice, size = joined([gates, relabelled(gates, range(1, 6))]), len(gates)
+    twice, size = joined([gates, on_qubits(gates, range(1, 6))]), len(gates)
     known = Span(Diagonal(np.zeros(32)), tuple(range(5)), 0, size)
     found = windows_of(twice, [known, Span(Unit(), tuple(range(1, 6)), size, 2 * size)])
     assert [type(span.gate) for span in found] == [Diagonal, Matrix]
@@ -140,7 +148,7 @@ def test_nothing_is_found_where_nothing_is_gained():
 def test_whatever_is_found_in_a_mixture_is_right(seed, width):
     rng = np.random.default_rng(seed)
     pieces = [*PIECES, random_gates(seed, 3, 60), random_gates(seed, 4, 12)]
-    parts = [relabelled(pieces[k], rng.permutation(width)) for k in rng.integers(4, size=5)]
+    parts = [on_qubits(pieces[k], rng.permutation(width)) for k in rng.integers(4, size=5)]
     parts.insert(rng.integers(5), gate_list([non_unitary(0)]))
     assert windows_of(joined([*parts, PIECES[1]]))
 

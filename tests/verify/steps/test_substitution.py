@@ -11,13 +11,13 @@ from qiskit.circuit import library
 from qiskit.quantum_info import random_statevector, random_unitary
 
 from ionweave.frontend import read_circuit
-from ionweave.ir.gates import GATE, joined
+from ionweave.ir.gates import GATE, joined, on_qubits
 from ionweave.ir.library import Matrix
 from ionweave.ir.substitution import Collective, Counted, Shifted, Substitution
 from ionweave.noise.model import NoiseModel
 from ionweave.options import Options
 from ionweave.pipeline.compiler import compile_circuit
-from ionweave.synthesis.constructions.spelling import renamed, spelled
+from ionweave.synthesis.constructions.spelling import spelled
 from tests.synthesis.constructions.circuits import alone, lookup_table, state_distance
 from tests.verify.plain import compile_after, is_proved
 
@@ -47,7 +47,7 @@ def program_for(circuit, step, inputs):
     parts, done = [], 0
     for window in step.windows:
         parts += [step.before[done : window.spans[0].start]]
-        parts += [renamed(spelled(window.pieces), window.qubits)]
+        parts += [on_qubits(spelled(window.pieces), window.qubits)]
         pairs = zip(window.spans, window.spans[1:], strict=False)
         parts += [step.before[a.end : b.start] for a, b in pairs]
         done = window.spans[-1].end

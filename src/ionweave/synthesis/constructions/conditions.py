@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
+from ionweave.algebra.bits import members
 from ionweave.ir.gates import X, gate_list, is_pair, rotation
 from ionweave.ir.substitution import Counted, Phase
 from ionweave.noise.costs import Cost, serial_cost
@@ -15,7 +16,6 @@ from ionweave.synthesis.constructions import counting, fourier, parities, signal
 from ionweave.synthesis.constructions.phases import (
     conditioned,
     is_multiple,
-    members,
     support,
     tidied,
 )

@@ -9,7 +9,17 @@ import numpy as np
 from ionweave.frontend.matrices import eigensystem, principal, unitary_rows
 from ionweave.frontend.standard import PHASE
 from ionweave.ir.arrays import Complexes, Floats
-from ionweave.ir.gates import QUARTER_TURN, Gates, X, Y, gate_list, inverse, joined, rotation
+from ionweave.ir.gates import (
+    QUARTER_TURN,
+    Gates,
+    X,
+    Y,
+    gate_list,
+    inverse,
+    joined,
+    on_qubits,
+    rotation,
+)
 from ionweave.ir.library import Arithmetic, Comparison, Controlled, Diagonal, Multiplexer
 from ionweave.ir.substitution import Diagonalized, Phase
 from ionweave.noise.costs import Cost
@@ -26,7 +36,6 @@ from ionweave.synthesis.constructions.parities import coupled, heavy
 from ionweave.synthesis.constructions.phases import ROUNDOFF, from_table, power, total, unwrapped
 from ionweave.synthesis.constructions.runs import PAULIS, diagonal_in, eigenbasis
 from ionweave.synthesis.constructions.site import Form, Site
-from ionweave.synthesis.constructions.spelling import renamed
 
 # The proof holds a multiplexer's matrix, and a diagonal's table, in memory.
 _MOST_MULTIPLEXED, _MOST_DIAGONAL = 11, 18
@@ -46,7 +55,7 @@ def controlled(gate: Controlled, qubits: Sequence[int], site: Site) -> Iterator[
     for factor in gate.factors:
         own = qubits[first : first + len(factor).bit_length() - 1]
         basis, angles = _diagonalized(factor, site)
-        bases.append(renamed(basis, own))
+        bases.append(on_qubits(basis, own))
         phases.append(from_table(angles, own))
         first += len(own)
     condition = tuple(sorted(zip(qubits, gate.values, strict=False)))

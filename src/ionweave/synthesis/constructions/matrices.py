@@ -8,13 +8,12 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from ionweave.ir.arrays import Complexes
-from ionweave.ir.gates import Gates
+from ionweave.ir.gates import Gates, on_qubits
 from ionweave.ir.library import Controlled, Isometry, LibraryGate, Matrix, Multiplexer
 from ionweave.ir.substitution import Piece
 from ionweave.noise.costs import Cost
 from ionweave.synthesis import numeric
 from ionweave.synthesis.constructions.site import Form, Site
-from ionweave.synthesis.constructions.spelling import renamed
 
 Build: TypeAlias = Callable[[LibraryGate, Sequence[int], Site], Form | None]
 Dense: TypeAlias = Matrix | Isometry | Multiplexer | Controlled
@@ -49,7 +48,7 @@ def by_fit(gate: Dense, qubits: Sequence[int], site: Site) -> Iterator[Form]:
     parts = None if is_small or isinstance(gate, Multiplexer) else _structure(columns, site)
     is_open = parts is None or any(_has_wide_factor(part.gate) for part in parts)
     if is_open and (gates := fitted(columns, site)) is not None:
-        yield site.form(renamed(gates, order))._replace(is_approximate=site.tolerance > 0)
+        yield site.form(on_qubits(gates, order))._replace(is_approximate=site.tolerance > 0)
 
 
 def by_splitting(gate: Dense, qubits: Sequence[int], site: Site, build: Build) -> Iterator[Form]:

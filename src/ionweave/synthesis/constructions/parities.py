@@ -10,9 +10,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import TypeAlias
 
+from ionweave.algebra.bits import members
 from ionweave.ir.gates import GateRow, Gates, X, Z, controlled, gate_list, pair_rotation, rotation
 from ionweave.ir.substitution import Phase
-from ionweave.synthesis.constructions.phases import ROUNDOFF, members, support
+from ionweave.synthesis.constructions.phases import ROUNDOFF, support
 
 Layer: TypeAlias = Sequence[tuple[int, int]]  # Each CNOT's control and target.
 

@@ -8,16 +8,12 @@ from operator import or_
 
 import numpy as np
 
+from ionweave.algebra.bits import members
 from ionweave.ir.arrays import Floats
 from ionweave.ir.substitution import Phase
 
 # Smaller angles are the roundoff of a matrix product.
 ROUNDOFF = 1e-13
-
-
-def members(mask: int) -> list[int]:
-    """The qubits of a bit set, lowest first."""
-    return [k for k, digit in enumerate(reversed(f"{mask:b}")) if digit == "1"]
 
 
 def support(phase: Phase) -> list[int]:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ionweave.ir.circuit import NonUnitaryOp
-from ionweave.ir.gates import Gates, is_pair, joined
+from ionweave.ir.gates import Gates, is_pair, joined, on_qubits
 from ionweave.ir.library import Controlled, Isometry, LibraryGate, Matrix, Multiplexer, Span
 from ionweave.ir.substitution import Substitution, Window
 from ionweave.noise.costs import Cost
@@ -20,7 +20,7 @@ from ionweave.synthesis.constructions.logic import Logic
 from ionweave.synthesis.constructions.runs import is_simple, run_from
 from ionweave.synthesis.constructions.site import Form, Site
 from ionweave.synthesis.constructions.spare import Spare
-from ionweave.synthesis.constructions.spelling import renamed, spelled, turned_by
+from ionweave.synthesis.constructions.spelling import spelled, turned_by
 from ionweave.synthesis.constructions.table import CONSTRUCTIONS, best_form
 from ionweave.task import Variant
 
@@ -144,7 +144,7 @@ class Placer:
         form, gates = built
         used = max(len(own), int(np.maximum(gates["qubit0"], gates["qubit1"]).max(initial=0)) + 1)
         window = Window(block.spans, qubits[:used], form.parts, form.is_approximate)
-        return window, renamed(gates, qubits)
+        return window, on_qubits(gates, qubits)
 
     def _block(self, index: int) -> _Block | None:
         if index not in self._blocks:

@@ -1,8 +1,6 @@
 """From a construction's parts to its gates."""
 
-from collections.abc import Iterable, Sequence
-
-import numpy as np
+from collections.abc import Iterable
 
 from ionweave.ir.gates import Gates, X, inverse, is_pair, joined
 from ionweave.ir.substitution import Collective, Counted, Diagonalized, Part, Piece, Shifted
@@ -15,13 +13,6 @@ def spelled(parts: Iterable[Part | Piece]) -> Gates:
     gates = joined(map(_spelled, parts))
     gates["group"] = 0
     return gates
-
-
-def renamed(gates: Gates, names: Sequence[int]) -> Gates:
-    """With qubit k on `names[k]`."""
-    result, lookup = gates.copy(), np.array([*names, -1])
-    result["qubit0"], result["qubit1"] = lookup[gates["qubit0"]], lookup[gates["qubit1"]]
-    return result
 
 
 def turned(gates: Gates) -> set[int]:

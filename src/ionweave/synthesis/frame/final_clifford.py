@@ -9,16 +9,14 @@ from ionweave.algebra.frame import seen_from
 from ionweave.algebra.pauli import Axes, axes_of
 from ionweave.ir.certificate import Step
 from ionweave.ir.gates import (
-    QUARTER_TURN,
     Gates,
     X,
-    Y,
     Z,
     chained,
     controlled,
     gate_list,
     is_pair,
-    rotation,
+    turns_to_z,
 )
 from ionweave.ir.permutation import permute
 from ionweave.ir.xor_layers import parities
@@ -47,8 +45,7 @@ def final_cliffords(track: Track, source: Source, seed: int, tries: int) -> Iter
     for edges in codiagonalizing_gates(axes_of(goals, source.width), preferred, seed):
         diagonal = track.then(gates_of(edges))
         axes = axes_of(seen_from(diagonal.frame, source.goals), source.width).max(axis=0, initial=0)
-        turns = [rotation(X + Y - a, q, QUARTER_TURN) for q, a in enumerate(axes.tolist()) if a & 1]
-        diagonal = diagonal.then(gate_list(turns))
+        diagonal = diagonal.then(turns_to_z(axes.tolist()))
         readout = parities(seen_from(diagonal.frame, source.goals), source.width)
         yield Candidate(chained(diagonal.parts), diagonal.head, readout)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ionweave.algebra.bits import members
 from ionweave.ir.arrays import Complexes, Floats
 from ionweave.ir.library import Controlled, Diagonal
 from ionweave.synthesis.numeric.factors import is_close
@@ -31,12 +32,12 @@ def widest_condition(entries: Complexes) -> tuple[Part | None, Complexes]:
     top = int((np.bitwise_count(states) * (terms != 0)).argmax())
     if top.bit_count() <= 2:
         return None, rest
-    members = _bits(top)
+    qubits = members(top)
     # An open control shows as the opposite term without that qubit, and a target as any other.
-    is_open = {q: _is_zero(terms[top ^ 1 << q] + terms[top]) for q in members}
-    odd = [q for q in members if not (is_open[q] or _is_zero(terms[top ^ 1 << q]))]
-    target = (odd or members)[-1]
-    controls = [q for q in members if q != target]
+    is_open = {q: _is_zero(terms[top ^ 1 << q] + terms[top]) for q in qubits}
+    odd = [q for q in qubits if not (is_open[q] or _is_zero(terms[top ^ 1 << q]))]
+    target = (odd or qubits)[-1]
+    controls = [q for q in qubits if q != target]
     values = tuple(int(not is_open[q]) for q in controls)
     sign, mask = (-1) ** values.count(0), top ^ 1 << target
     phases = np.exp(1j * sign * np.array([terms[mask], terms[mask] + terms[top]]))
@@ -57,16 +58,12 @@ def diagonal_parts(entries: Complexes) -> list[Part]:
     for term in np.flatnonzero(terms * (sizes <= 2)).tolist():
         rest = rest / np.where(states & term == term, np.exp(1j * terms[term]), 1)
         if sizes[term] == 1:
-            parts += dense(np.diag([1, np.exp(1j * terms[term])]), _bits(term))
+            parts += dense(np.diag([1, np.exp(1j * terms[term])]), members(term))
         else:
-            parts.append(Part(Diagonal(np.array([0, 0, 0, terms[term]])), tuple(_bits(term))))
+            parts.append(Part(Diagonal(np.array([0, 0, 0, terms[term]])), tuple(members(term))))
     if is_close(rest, 1.0):
         return parts
     return [Part(Diagonal(np.angle(entries / entries[0])), tuple(range(qubits)))]
-
-
-def _bits(mask: int) -> list[int]:
-    return [qubit for qubit in range(mask.bit_length()) if mask >> qubit & 1]
 
 
 def _is_zero(angle: float) -> bool:

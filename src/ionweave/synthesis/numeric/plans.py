@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ionweave.ir.arrays import Complexes
-from ionweave.ir.gates import Gates, X, Z, controlled, gate_list
+from ionweave.ir.gates import Gates, X, Z, controlled, gate_list, on_qubits
 from ionweave.synthesis.numeric.ansatz import Shape
 from ionweave.synthesis.numeric.controls import BlockForm, block_form
 from ionweave.synthesis.numeric.factors import widths
@@ -18,7 +18,6 @@ from ionweave.synthesis.numeric.spelling import (
     diagonal_gates,
     in_turn,
     one_qubit_rows,
-    relabelled,
 )
 from ionweave.synthesis.numeric.splitting import Schmidt, cosine_sine, schmidt
 
@@ -113,7 +112,7 @@ def _multiplexed(form: BlockForm, request: Request) -> Gates | None:
         )
         for side in (form.before, form.after)
     )
-    return in_turn([before, relabelled(gates, form.targets + form.controls), after])
+    return in_turn([before, on_qubits(gates, form.targets + form.controls), after])
 
 
 def _halves(unitary: Complexes, request: Request) -> Gates | None:
@@ -131,7 +130,7 @@ def _halves(unitary: Complexes, request: Request) -> Gates | None:
     fits = request.budget.run(lambda side: _whole(side, request.shape(side), request), sides)
     if len(fits) < len(sides):
         return None
-    return in_turn([fits[0], relabelled(turn.gates, [qubits - 1, *range(qubits - 1)]), fits[1]])
+    return in_turn([fits[0], on_qubits(turn.gates, [qubits - 1, *range(qubits - 1)]), fits[1]])
 
 
 def _schmidt_plan(split: Schmidt, request: Request) -> Plan:
@@ -147,8 +146,6 @@ def _schmidt_plan(split: Schmidt, request: Request) -> Plan:
         if len(pieces) < len(split):
             return None
         copies = gate_list(controlled(Z, k, X, cut + k) for k in range(copied))
-        return in_turn(
-            [pieces[0], copies, pieces[1], relabelled(pieces[2], range(cut, cut + rest))]
-        )
+        return in_turn([pieces[0], copies, pieces[1], on_qubits(pieces[2], range(cut, cut + rest))])
 
     return Plan(layers, run)

@@ -54,13 +54,6 @@ def diagonal_gates(phases: Floats) -> Gates:
     return gate_list(rows)
 
 
-def relabelled(gates: Gates, qubits: Sequence[int]) -> Gates:
-    """The list with qubit k renamed `qubits[k]`."""
-    names, result = np.array([*qubits, -1]), gates.copy()
-    result["qubit0"], result["qubit1"] = names[gates["qubit0"]], names[gates["qubit1"]]
-    return result
-
-
 def layer_count(scheduled: Gates) -> int:
     groups = scheduled["group"][is_pair(scheduled)]
     return int(np.count_nonzero(np.diff(groups))) + bool(len(groups))

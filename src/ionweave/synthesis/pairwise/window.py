@@ -17,7 +17,6 @@ from ionweave.ir.gates import (
     ROTATION,
     Gates,
     X,
-    Y,
     Z,
     gate_list,
     inverse,
@@ -25,6 +24,7 @@ from ionweave.ir.gates import (
     joined,
     on_qubits,
     rotation,
+    turns_to_z,
 )
 from ionweave.ir.rotations import Rotations, pull_rotations
 from ionweave.noise.costs import FULL_PHASE, entangling_phases
@@ -100,8 +100,7 @@ def rebuild_measured(gates: Gates, parities: NDArray[np.uint8], attempt: Attempt
     found, frame, work = _run(gates, pulled, observed, None, attempt)
     if found is not None:
         axes = axes_of(seen_from(frame, observed), qubits).max(axis=0, initial=0).tolist()
-        rows = [rotation(X + Y - axis, q, QUARTER_TURN) for q, axis in enumerate(axes) if axis & 1]
-        found = joined([found, gate_list(rows)])
+        found = joined([found, turns_to_z(axes)])
     return Rebuilt(found, np.arange(qubits), work)
 
 

@@ -15,6 +15,7 @@ from ionweave.ir.gates import NO_AXIS, Gates, X, Z, controlled, gate_list
 from ionweave.verify.error_budget import ErrorBudget, require
 from ionweave.verify.lists import are_indices, non_unitary_indices
 from ionweave.verify.scope import Scope
+from ionweave.verify.steps.substitution.diagonals import members
 from ionweave.verify.steps.toffoli_phases import (
     Rotation,
     checked_flips,
@@ -56,7 +57,7 @@ def with_records(gates: Gates, step: AndAncillas, qubits: int, budget: ErrorBudg
         functions.append(_terms(flip, histories))
         require(first <= index and step.originals[first] == first, "a flip has no original")
         require(_agree(functions[first], functions[index]), "a flip differs from its original")
-        for qubit in _members(flip[0].x):
+        for qubit in members(flip[0].x):
             histories[qubit] ^= 1 << (qubits + first)
         if first in step.recorded:
             own, ancilla = places[index], qubits + step.recorded.index(first)
@@ -71,14 +72,10 @@ def with_records(gates: Gates, step: AndAncillas, qubits: int, budget: ErrorBudg
     return result.compress(kept)
 
 
-def _members(bits: int) -> list[int]:
-    return [k for k, digit in enumerate(reversed(f"{bits:b}")) if digit == "1"]
-
-
 def _terms(flip: list[Rotation], histories: list[int]) -> Terms:
     first = flip[0]
     return [
-        (reduce(xor, (histories[q] for q in _members(m.z ^ first.z)), 0), m.angle_like(first))
+        (reduce(xor, (histories[q] for q in members(m.z ^ first.z)), 0), m.angle_like(first))
         for m in flip
     ]
 
