@@ -73,7 +73,6 @@ def assemble_reordered(
         written, task, Budget(judge, options.effort, options.seed, 1.0, threads)
     )
     source = rewrite_formulas(circuit, [formula.plain() for formula in formulas])[0]
-    is_changed = any(formula.tours for formula in formulas)
     forms = _forms(circuit, source, formulas, is_sampled, options)
     best = assemble(next(forms), options)
 
@@ -81,19 +80,23 @@ def assemble_reordered(
         return program_cost(assembled[0], noise, options.machine)
 
     def beats_best(other: Cost) -> bool:
-        return rank(other, options.objective) < rank(cost(best), options.objective)
+        return rank(other, options.objective) < rank(least, options.objective)
 
-    effort = _effort_for_whole(circuit, formulas, options.effort) if is_changed else -1
-    for form in forms if effort == options.effort and threads.has_time() else ():
-        best = found if beats_best(cost(found := assemble(form, options))) else best
-    serial = uncompiled_cost(circuit, noise, options.machine)
-    is_needed = is_changed and (beats_best(serial) or _breaks_promise(cost(best), serial, options))
-    if is_needed or (effort >= 0 and threads.has_time()):
-        found = assemble(circuit, replace(options, effort=min(max(effort, 0), 1)))
-        if effort > 1 and judge.figure(cost(found)) <= _OUT_OF_REACH * judge.figure(cost(best)):
-            found = assemble(circuit, options)
-        if beats_best(cost(found)) or _breaks_promise(cost(best), serial, options):
-            source, best, formulas = circuit, found, written
+    if any(formula.tours for formula in formulas):
+        least, effort = cost(best), _effort_for_whole(circuit, formulas, options.effort)
+        for form in forms if effort == options.effort and threads.has_time() else ():
+            if beats_best(price := cost(found := assemble(form, options))):
+                best, least = found, price
+        serial = uncompiled_cost(circuit, noise, options.machine)
+        is_broken = _breaks_promise(least, serial, options)
+        if is_broken or beats_best(serial) or (effort >= 0 and threads.has_time()):
+            price = cost(
+                found := assemble(circuit, replace(options, effort=min(max(effort, 0), 1)))
+            )
+            if effort > 1 and judge.figure(price) <= _OUT_OF_REACH * judge.figure(least):
+                price = cost(found := assemble(circuit, options))
+            if is_broken or beats_best(price):
+                source, best, formulas = circuit, found, written
     orders = tuple(_term_order(formula) for formula in formulas)
     return Reordered(source, best, orders, _trotter_errors(formulas, threads))
 
