@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from ionweave.errors import InputError
 from ionweave.export.json_reader import read_program
@@ -13,6 +13,9 @@ from ionweave.noise.model import NoiseModel
 from ionweave.options import Options
 from ionweave.program import Program
 from ionweave.target import Target, as_target
+
+if TYPE_CHECKING:
+    from ionweave.pipeline.compiler import Compiled
 
 
 def compile(
@@ -122,7 +125,11 @@ def compile_lowered(
     """`compile` after the reading. `progress` is called with the fraction done."""
     from ionweave.pipeline.compiler import compile_circuit
 
-    compiled = compile_circuit(circuit, options, noise, progress)
+    return program_of(compile_circuit(circuit, options, noise, progress), options, noise)
+
+
+def program_of(compiled: "Compiled", options: Options, noise: NoiseModel) -> Program:
+    """A compile's result as users get it."""
     return Program(
         **vars(compiled.program), noise=noise, target=options.machine, report=compiled.report
     )

@@ -1,1 +1,1 @@
-"""GF(2) matrices, bit-packed Pauli tables and Clifford frames."""
+"""GF(2) matrices, truth tables, bit-packed Pauli tables and Clifford frames."""

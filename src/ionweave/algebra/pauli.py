@@ -5,6 +5,7 @@ k. Products and commutation checks are therefore a few word operations each. An 
 is x + 2z, so 1 is X, 2 is Z and 3 is Y.
 """
 
+from collections.abc import Collection
 from typing import TypeAlias
 
 import numpy as np
@@ -33,6 +34,12 @@ def negative(table: Paulis) -> NDArray[np.bool_]:
     words = table.shape[1] // 2
     ys = np.bitwise_count((table[:, :words] & table[:, words:-1]).view(np.uint64))
     return (table[:, -1] - ys.sum(axis=1, dtype=np.int64)) & 2 != 0
+
+
+def axes_of_labels(labels: Collection[str], qubits: int) -> Axes:
+    """A row for each label such as `XIZ`, with its letters from left to right."""
+    codes = "".join(labels).encode().translate(bytes.maketrans(b"IXZY", bytes(range(4))))
+    return np.frombuffer(codes, np.uint8).reshape(len(labels), qubits).copy()
 
 
 def describe(table: Paulis) -> list[str]:

@@ -9,6 +9,7 @@ from ionweave.frontend.matrices import checked_unitary, matrix_gate, unitary_row
 from ionweave.frontend.modifiers import Sink, Step, Steps
 from ionweave.frontend.standard import STANDARD, phase
 from ionweave.ir.library import Controlled, Matrix, Span
+from ionweave.ir.permutation import transpositions
 
 
 def add_controlled(
@@ -52,11 +53,8 @@ def add_matrix(sink: Sink, entries: Any, qubits: Sequence[int]) -> None:
 
 def add_permutation(sink: Sink, destinations: Mapping[int, int]) -> None:
     """Swaps that move each qubit's state to its destination."""
-    pending = dict(destinations)
-    for qubit in destinations:
-        while (other := pending[qubit]) != qubit:
-            sink.gate(STANDARD["swap"], (), (qubit, other))
-            pending[qubit], pending[other] = pending[other], other
+    for pair in transpositions(destinations):
+        sink.gate(STANDARD["swap"], (), pair)
 
 
 def add_phase(sink: Sink, angle: Angle) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ionweave.frontend.standard import STANDARD, Standard
 from ionweave.ir.arrays import Complexes
+from ionweave.ir.gates import PAULIS, X
 from ionweave.ir.library import (
     Arithmetic,
     Comparison,
@@ -27,15 +28,14 @@ SUM_CONTROLS = 5  # Each control doubles the parities of a sum.
 MOST_SPANS = 200_000  # Later library gates stay as their definitions alone.
 _ROUNDOFF = 1e-13
 
-NOT = np.array([[0, 1], [1, 0]], complex)
 STANDARD_CONTROLLED: dict[Standard, Controlled] = {
     STANDARD[name]: Controlled((1,) * (STANDARD[name].qubits - 1), (factor,))
     for name, factor in {
-        "ccx": NOT,
-        "c3x": NOT,
-        "c4x": NOT,
+        "ccx": PAULIS[X],
+        "c3x": PAULIS[X],
+        "c4x": PAULIS[X],
         "ccz": np.diag([1 + 0j, -1]),
-        "c3sx": ((1 + 1j) * np.eye(2) + (1 - 1j) * NOT) / 2,
+        "c3sx": ((1 + 1j) * np.eye(2) + (1 - 1j) * PAULIS[X]) / 2,
     }.items()
 }
 

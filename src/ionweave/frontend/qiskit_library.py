@@ -11,6 +11,7 @@ from ionweave.frontend.angles import Angle
 from ionweave.frontend.definitions import asking
 from ionweave.frontend.marks import UNIT_QUBITS
 from ionweave.frontend.qiskit_evolution import recognize_evolution
+from ionweave.ir.gates import AXIS_NAMES, PAULIS
 from ionweave.ir.library import (
     Arithmetic,
     Comparison,
@@ -20,8 +21,6 @@ from ionweave.ir.library import (
     Multiplexer,
     Unit,
 )
-
-_AXES = {"X": [[0, 1], [1, 0]], "Y": [[0, -1j], [1j, 0]], "Z": [[1, 0], [0, -1]]}
 
 
 def recognize(operation: Any, angle: Callable[[Any], Angle]) -> LibraryGate | None:
@@ -69,7 +68,7 @@ def _diagonal(gate: Any) -> Diagonal | None:
 def _multiplexed_rotation(gate: Any) -> Multiplexer | None:
     if (angles := _numbers(gate.params)) is None:
         return None
-    halves, axis = angles.real[:, None, None] / 2, np.array(_AXES[gate.rot_axes])
+    halves, axis = angles.real[:, None, None] / 2, PAULIS[AXIS_NAMES.index(gate.rot_axes)]
     return Multiplexer(np.cos(halves) * np.eye(2) - 1j * np.sin(halves) * axis)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ionweave.algebra.truth_tables import walsh_coefficients
 from ionweave.frontend.standard import Rows, phase
 from ionweave.ir.arrays import Complexes, Floats
 from ionweave.ir.gates import X, Y, Z, controlled, rotation
@@ -20,11 +21,7 @@ def multiplexed_rows(axis: int, angles: Any, qubits: Sequence[int]) -> Rows:
 
     The angles are an array of numbers, or of objects if some are symbolic.
     """
-    count, spectrum = len(angles), angles
-    for level in range(len(qubits) - 1):  # The Walsh transform.
-        low, high = spectrum.reshape(-1, 2, 1 << level).transpose(1, 0, 2)
-        spectrum = np.stack([low + high, low - high], axis=1) / 2
-    turns = spectrum.ravel().tolist()
+    count, turns = len(angles), walsh_coefficients(angles).tolist()
     if count > 1:
         turns = [0.0 if isinstance(t, float) and abs(t) < _ROUNDOFF else t for t in turns]
     if all(turn == 0 for turn in turns[1:]):

@@ -27,6 +27,8 @@ ROTATION, CONTROLLED, NON_UNITARY = 0, 1, 2
 # Bit 0 is the X part and bit 1 the Z part, so XOR multiplies two axes.
 NO_AXIS, X, Z, Y = 0, 1, 2, 3
 AXIS_NAMES = "IXZY"
+# The matrix of each axis.
+PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[1, 0], [0, -1]], [[0, -1j], [1j, 0]]])
 
 QUARTER_TURN = math.pi / 2
 

@@ -1,6 +1,6 @@
 """Qubit permutations, as the swaps that the proof reads them from."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ionweave.ir.certificate import Permute, Step
 from ionweave.ir.gates import GateRow, Gates, X, Z, controlled, gate_list, joined
@@ -10,14 +10,19 @@ def swap(a: int, b: int) -> list[GateRow]:
     return [controlled(Z, a, X, b), controlled(Z, b, X, a), controlled(Z, a, X, b)]
 
 
+def transpositions(destinations: Mapping[int, int]) -> Iterator[tuple[int, int]]:
+    """The pairs to swap, in turn, to move each qubit's state to its destination."""
+    pending = dict(destinations)
+    for qubit in destinations:
+        while (other := pending[qubit]) != qubit:
+            yield qubit, other
+            pending[qubit], pending[other] = pending[other], other
+
+
 def permute(gates: Gates, places: Sequence[int]) -> Permute:
     """The step that leaves the state of each qubit q on qubit `places[q]` after the gates."""
-    rows: list[GateRow] = []
-    pending = list(map(int, places))
-    for qubit in range(len(pending)):
-        while (other := pending[qubit]) != qubit:
-            rows += swap(qubit, other)
-            pending[qubit], pending[other] = pending[other], other
+    swaps = transpositions(dict(enumerate(map(int, places))))
+    rows = (row for pair in swaps for row in swap(*pair))
     return Permute(gates, joined([gates, gate_list(rows)]))
 
 

@@ -9,13 +9,12 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import SparseObservable, SparsePauliOp
 from scipy.sparse import csc_array
 
-from ionweave.algebra.pauli import Axes
+from ionweave.algebra.pauli import Axes, axes_of_labels
 from ionweave.errors import InputError
 from ionweave.ir.arrays import Floats
 
 # A projector on k qubits is a sum of 2^k Paulis.
 _MOST_PROJECTED = 12
-_AXES = bytes.maketrans(b"IXZY", bytes(range(4)))
 
 
 def coerced(kind: Any, pubs: Iterable[Any], default: Any) -> list[Any]:
@@ -62,8 +61,7 @@ class PauliSums(NamedTuple):
         if not np.isfinite(values).all():
             raise InputError("an observable has a coefficient that is not finite")
         matrix = csc_array((values, (rows, columns)), (len(observables), len(numbers)), float)
-        codes = np.frombuffer("".join(numbers).encode().translate(_AXES), np.uint8)
-        terms = codes.reshape(len(numbers), qubits)[1:, ::-1]
+        terms = axes_of_labels(numbers, qubits)[1:, ::-1]
         return cls(terms, matrix[:, 1:], matrix[:, [0]].toarray()[:, 0])
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
-from ionweave.api import checked_noise
+from ionweave.api import checked_noise, program_of
 from ionweave.errors import InputError
 from ionweave.frontend import read_circuit
 from ionweave.ir.circuit import Circuit
@@ -46,5 +46,4 @@ class Settings:
         return compile_circuit(circuit, self.options, self.noise)
 
     def program(self, compiled: "Compiled") -> Program:
-        parts, target = vars(compiled.program), self.options.machine
-        return Program(**parts, noise=self.noise, target=target, report=compiled.report)
+        return program_of(compiled, self.options, self.noise)

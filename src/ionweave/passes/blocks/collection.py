@@ -6,15 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.ir.arrays import Flags, Floats, Ints
-from ionweave.ir.gates import CONTROLLED, NO_AXIS, Gates, is_pair
+from ionweave.ir.gates import CONTROLLED, NO_AXIS, PAULIS, Gates, is_pair
 from ionweave.kernels import kernel
 from ionweave.passes.blocks.one_qubit_runs import OneQubitRuns
 
 Matrices = NDArray[np.complex128]
 
 # Indexed by axis. In a block's matrix the lower qubit is the first tensor factor.
-_PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[1, 0], [0, -1]], [[0, -1j], [1j, 0]]])
-PAULI_PAIRS = np.einsum("pab,qcd->pqacbd", _PAULIS, _PAULIS).reshape(4, 4, 4, 4)
+PAULI_PAIRS = np.einsum("pab,qcd->pqacbd", PAULIS, PAULIS).reshape(4, 4, 4, 4)
 
 
 def blocked(gates: Gates, qubits: int) -> Gates:

@@ -10,10 +10,12 @@ from ionweave.frontend.matrices import eigensystem, principal, unitary_rows
 from ionweave.frontend.standard import PHASE
 from ionweave.ir.arrays import Complexes, Floats
 from ionweave.ir.gates import (
+    PAULIS,
     QUARTER_TURN,
     Gates,
     X,
     Y,
+    Z,
     gate_list,
     inverse,
     joined,
@@ -34,7 +36,7 @@ from ionweave.synthesis.constructions.logic import (
 from ionweave.synthesis.constructions.matrices import fitted
 from ionweave.synthesis.constructions.parities import coupled, heavy
 from ionweave.synthesis.constructions.phases import ROUNDOFF, from_table, power, total, unwrapped
-from ionweave.synthesis.constructions.runs import PAULIS, diagonal_in, eigenbasis
+from ionweave.synthesis.constructions.runs import diagonal_in, eigenbasis
 from ionweave.synthesis.constructions.site import Form, Site
 
 # The proof holds a multiplexer's matrix, and a diagonal's table, in memory.
@@ -85,7 +87,7 @@ def diagonal(gate: Diagonal, qubits: Sequence[int], site: Site) -> Iterator[Form
 
 def multiplexed_rotation(gate: Multiplexer, qubits: Sequence[int], site: Site) -> Iterator[Form]:
     """Matrices that share an eigenbasis are one diagonal in it."""
-    parts = np.abs([np.einsum("ij,xji->x", pauli, gate.matrices) for pauli in PAULIS.values()])
+    parts = np.abs([np.einsum("ij,xji->x", pauli, gate.matrices) for pauli in PAULIS[[X, Y, Z]]])
     basis = eigenbasis(gate.matrices[parts.sum(axis=0).argmax()], qubits[0])
     entries = diagonal_in(basis, qubits[0], gate.matrices)
     if entries is not None and len(qubits) <= _MOST_MULTIPLEXED:

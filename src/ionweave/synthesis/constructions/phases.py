@@ -9,6 +9,7 @@ from operator import or_
 import numpy as np
 
 from ionweave.algebra.bits import members
+from ionweave.algebra.truth_tables import halves, walsh_coefficients
 from ionweave.ir.arrays import Floats
 from ionweave.ir.substitution import Phase
 
@@ -69,13 +70,14 @@ def tidied(phase: Phase) -> Phase:
 
 def from_table(phases: Floats, qubits: Sequence[int]) -> Phase:
     """The gate |x⟩ → exp(i·phases[x])|x⟩, by a Walsh–Hadamard transform."""
-    pairs = zip(_masks(qubits), (_walsh(phases) / len(phases)).tolist(), strict=True)
+    pairs = zip(_masks(qubits), walsh_coefficients(phases).tolist(), strict=True)
     return {mask: angle for mask, angle in pairs if abs(angle) > ROUNDOFF / 10}
 
 
 def to_table(phase: Phase, qubits: Sequence[int]) -> Floats:
     """The phase on each basis state of these qubits."""
-    return _walsh(np.array([phase.get(mask, 0.0) for mask in _masks(qubits)]))
+    angles = np.array([phase.get(mask, 0.0) for mask in _masks(qubits)])
+    return walsh_coefficients(angles) * len(angles)  # The transform is its own inverse.
 
 
 def unwrapped(phases: Floats) -> Floats:
@@ -84,25 +86,12 @@ def unwrapped(phases: Floats) -> Floats:
     A gate that is a sum of few parities hides that once its phases are folded into one turn.
     """
     turns = phases / (2 * math.pi)
-    for low, high in _halves(turns):
+    for low, high in halves(turns):
         high -= low
     turns = np.floor(turns + 0.5 - 1e-9)
-    for low, high in _halves(turns):
+    for low, high in halves(turns):
         high += low
     return phases - 2 * math.pi * turns
-
-
-def _walsh(table: Floats) -> Floats:
-    result = np.array(table, float)
-    for low, high in _halves(result):
-        low[:], high[:] = low + high, low - high
-    return result
-
-
-def _halves(table: Floats) -> list[Floats]:
-    """For each bit, views of the entries where it is 0 and where it is 1."""
-    bits = range(len(table).bit_length() - 1)
-    return [np.moveaxis(table.reshape(-1, 2, 1 << k), 1, 0) for k in bits]
 
 
 def _masks(qubits: Sequence[int]) -> list[int]:

@@ -9,6 +9,7 @@ from ionweave.frontend.matrices import matrix_of, principal
 from ionweave.ir.arrays import Complexes
 from ionweave.ir.gates import (
     CONTROLLED,
+    PAULIS,
     QUARTER_TURN,
     ROTATION,
     GateRow,
@@ -24,11 +25,6 @@ from ionweave.ir.substitution import Phase
 from ionweave.synthesis.constructions.logic import MOST_EXPANDED_BITS, Condition, Logic
 from ionweave.synthesis.constructions.phases import ROUNDOFF, from_table, is_multiple, total
 
-PAULIS = {
-    X: np.array([[0, 1], [1, 0j]]),
-    Y: np.array([[0, -1j], [1j, 0]]),
-    Z: np.diag([1, -1 + 0j]),
-}
 _PROJECTORS = (np.diag([1, 0j]), np.diag([0j, 1]))
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ionweave.algebra.pauli import Axes
+from ionweave.algebra.pauli import Axes, axes_of_labels
 from ionweave.ir.arrays import Floats, Ints
 from ionweave.ir.expression import Expression
 from ionweave.ir.gates import Gates, joined
@@ -42,8 +42,7 @@ class Operator:
             numbers.setdefault(label, len(numbers)) if label.strip("I") and factor != 0 else -1
             for label, factor in written
         ]
-        codes = "".join(numbers).encode().translate(bytes.maketrans(b"IXZY", bytes(range(4))))
-        terms = np.frombuffer(codes, np.uint8).reshape(len(numbers), qubits).copy()
+        terms = axes_of_labels(numbers, qubits)
         return cls(terms, np.array(rows, np.int64), tuple(factor for _, factor in written))
 
     @cached_property

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ionweave.ir.arrays import Complexes, Floats
+from ionweave.ir.gates import PAULIS, X, Y, Z
 from ionweave.synthesis.numeric.factors import NOISE, is_close, widths
 
-PAULIS = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
+SIGMAS = PAULIS[[X, Y, Z]]
 
 
 class BlockForm(NamedTuple):
@@ -49,7 +50,7 @@ def _kept_axis(unitary: Complexes, qubit: int) -> tuple[Complexes, Complexes] | 
     # Four columns with the corners' inner products stand for them. Unlike the products
     # themselves, they keep the precision that a weak coupling needs.
     small = np.asarray(np.linalg.qr(parts.reshape(4, -1).T, "r")).T.reshape(2, 2, -1)
-    sides = np.einsum("ijk,ajl->ailk", small, PAULIS), -np.einsum("ali,ijk->aljk", PAULIS, small)
+    sides = np.einsum("ijk,ajl->ailk", small, SIGMAS), -np.einsum("ali,ijk->aljk", SIGMAS, small)
     system = np.concatenate(sides).reshape(6, -1)
     _, values, vectors = np.linalg.svd(np.hstack([system.real, system.imag]).T)
     if values[-1] > 10 * NOISE * values[0]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ionweave.ir.arrays import Complexes, Floats, Ints
-from ionweave.synthesis.numeric.controls import PAULIS, corners, eigenbasis
+from ionweave.synthesis.numeric.controls import SIGMAS, corners, eigenbasis
 from ionweave.synthesis.numeric.factors import widths
 
 # The bases are found less precisely than the entries are known.
@@ -60,7 +60,7 @@ def _odd_axes(unitary: Complexes, qubit: int) -> tuple[Floats, Floats]:
     parts = corners(unitary, qubit).reshape(4, -1)
     overlaps = (parts @ parts.conj().T).reshape(2, 2, 2, 2)
     outputs, scales, inputs = np.linalg.svd(
-        np.einsum("bki,ijkl,ajl->ba", PAULIS, overlaps, PAULIS).real
+        np.einsum("bki,ijkl,ajl->ba", SIGMAS, overlaps, SIGMAS).real
     )
     odd = 0 if scales[0] - scales[1] > scales[1] - scales[2] else 2
     return inputs[odd], outputs[:, odd]

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ionweave.ir.arrays import Complexes
+from ionweave.ir.gates import PAULIS, X
 from ionweave.ir.library import Controlled, Isometry, LibraryGate, Matrix
 from ionweave.synthesis.numeric.factors import is_close
 
-NOT = np.array([[0, 1], [1, 0]], complex)
+NOT = PAULIS[X]
 
 
 class Part(NamedTuple):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ionweave.algebra.bits import members
 from ionweave.ir.arrays import Complexes, Flags, Ints
 from ionweave.synthesis.numeric.factors import NOISE, widths
 from ionweave.synthesis.numeric.parts import Part, cnot
@@ -59,7 +60,7 @@ def single_target_gates(images: Ints) -> list[tuple[int, Flags]]:
     """
     states, before, after = np.arange(len(images)), [], []
     while moved := int(np.bitwise_or.reduce(images ^ states)):
-        options = [(q, *_flips(images, q)) for q in range(moved.bit_length()) if moved >> q & 1]
+        options = [(q, *_flips(images, q)) for q in members(moved)]
         qubit, first, last = min(
             options, key=lambda o: (int(o[1].any()) + int(o[2].any()), o[1].sum() + o[2].sum())
         )

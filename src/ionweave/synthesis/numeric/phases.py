@@ -3,6 +3,7 @@
 import numpy as np
 
 from ionweave.algebra.bits import members
+from ionweave.algebra.truth_tables import halves
 from ionweave.ir.arrays import Complexes, Floats
 from ionweave.ir.library import Controlled, Diagonal
 from ionweave.synthesis.numeric.factors import is_close
@@ -15,8 +16,7 @@ _NOISE = 1e-10
 def monomials(entries: Complexes) -> Floats:
     """The c, within ±π, for which entry x has the phase Σ c[s] over all subsets s of x's bits."""
     ratios = entries.astype(complex)
-    for qubit in range(len(entries).bit_length() - 1):
-        low, high = ratios.reshape(-1, 2, 1 << qubit).swapaxes(0, 1)
+    for low, high in halves(ratios):
         high *= low.conj()
     angles = np.angle(ratios)
     return np.where(np.abs(angles) > _NOISE, angles, 0.0)

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ionweave.algebra.bits import members
+from ionweave.algebra.truth_tables import walsh_coefficients
 from ionweave.ir.arrays import Complexes, Floats
 from ionweave.ir.gates import (
     GateRow,
@@ -32,21 +34,12 @@ def one_qubit_rows(matrix: Complexes, qubit: int) -> list[GateRow]:
     return [rotation(axis, qubit, angle) for axis, angle in turns if abs(angle) > _ROUNDOFF]
 
 
-def parity_angles(phases: Floats) -> Floats:
-    """The a for which phases[x] = Σ a[s]·(−1)^(s·x)."""
-    angles = phases.astype(float)
-    for qubit in range(len(phases).bit_length() - 1):
-        low, high = angles.reshape(-1, 2, 1 << qubit).swapaxes(0, 1)
-        low[:], high[:] = (low + high) / 2, (low - high) / 2
-    return angles
-
-
 def diagonal_gates(phases: Floats) -> Gates:
     """A rotation about each parity, in Gray order so that most CNOTs between them cancel."""
-    angles, rows = parity_angles(phases), []
+    angles, rows = walsh_coefficients(phases), []
     for parity in (k ^ k >> 1 for k in range(1, len(phases))):
         if abs(angles[parity]) > _ROUNDOFF:
-            *others, top = (q for q in range(parity.bit_length()) if parity >> q & 1)
+            *others, top = members(parity)
             angle = -2 * angles[parity]
             fan = [controlled(Z, other, X, top) for other in others[1:]]
             turn = pair_rotation(Z, others[0], Z, top, angle) if others else rotation(Z, top, angle)

@@ -12,6 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ionweave.algebra.bits import members
+from ionweave.algebra.truth_tables import halves
 from ionweave.ir.arrays import Complexes, Floats, Ints
 from ionweave.ir.library import Arithmetic
 from ionweave.synthesis.numeric.monomial import ROUNDOFF, Monomial
@@ -89,7 +91,7 @@ def _guesses(images: Ints) -> Iterator[_Sum]:
 def _registers(images: Ints, moving: int) -> list[_Register]:
     """The readings of the moving qubits in which their gain depends on the other qubits alone."""
     cleared = np.arange(len(images)) & ~moving
-    qubits = [qubit for qubit in range(moving.bit_length()) if moving >> qubit & 1]
+    qubits = members(moving)
     found = [_Register()]
     for _ in qubits:
         longer = (
@@ -108,8 +110,7 @@ def _registers(images: Ints, moving: int) -> list[_Register]:
 def _weights(table: Ints, size: int) -> dict[int, int]:
     """The table modulo `size` as a sum of products of bits: the weight of each set of them."""
     table = table.copy()
-    for qubit in range(len(table).bit_length() - 1):
-        low, high = table.reshape(-1, 2, 1 << qubit).swapaxes(0, 1)
+    for low, high in halves(table):
         high -= low
     table = (table + size // 2) % size - size // 2
     return {mask: int(table[mask]) for mask in np.flatnonzero(table).tolist()}
@@ -165,15 +166,14 @@ def _parts(form: Monomial, found: _Sum, phases: _Phases) -> list[Part]:
         early, late = (np.diag([1, np.exp(1j * angle)]) for angle in phases.angles[:, qubit])
         before += dense(_flip(register.inverted_before >> qubit) @ early @ first.conj().T, [qubit])
         after += dense(last @ late @ _flip(flipped >> qubit), [qubit])
-    qubits = range(len(form.before))
-    terms = tuple((w, tuple(q for q in qubits if m >> q & 1)) for m, w in weights.items() if m)
+    terms = tuple((w, tuple(members(m))) for m, w in weights.items() if m)
     gate = Arithmetic((*register.qubits, top), terms, weights.get(0, 0))
     to_z = _HADAMARD @ _flip(1 - minus)
     return [
         *before,
         *placed(diagonal_parts(phases.diagonal), phases.kept),
         *dense(to_z, [top]),
-        Part(gate, tuple(qubits)),
+        Part(gate, tuple(range(len(form.before)))),
         *dense(to_z.conj().T, [top]),
         *after,
     ]

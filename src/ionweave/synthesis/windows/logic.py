@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ionweave.algebra.truth_tables import halves
 from ionweave.ir.arrays import Flags, Floats, Ints
+from ionweave.ir.gates import PAULIS
 from ionweave.synthesis.numeric.phases import monomials, widest_condition
 from ionweave.synthesis.windows.growth import Graph, Limits, graph_of, grown_windows, widened
 from ionweave.synthesis.windows.prints import kept_axes, planes_of, prints_of
 from ionweave.synthesis.windows.residence import residence
-from ionweave.synthesis.windows.wiring import PAULIS, Priced, Window, Wiring, evolved
+from ionweave.synthesis.windows.wiring import Priced, Window, Wiring, evolved
 
 # By effort: the widest window, and how many distinct windows are simulated.
 _WIDEST, _MOST_SIMULATED = (0, 8, 9, 10), (0, 300, 1500, 10_000)
@@ -104,10 +106,9 @@ def _rating(wiring: Wiring, planes: Floats, window: Window) -> _Rating | None:
 def _largest(is_term: Flags) -> Ints:
     """The sets that are marked, and lie in no other that is."""
     is_within, is_below = is_term.copy(), np.zeros_like(is_term)
-    for bit in range(len(is_term).bit_length() - 1):
-        within, below = (flags.reshape(-1, 2, 1 << bit) for flags in (is_within, is_below))
-        below[:, 0] |= within[:, 1]
-        within[:, 0] |= within[:, 1]
+    for (low, high), (below, _) in zip(halves(is_within), halves(is_below), strict=True):
+        below |= high
+        low |= high
     return np.flatnonzero(is_term & ~is_below)
 
 

@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ionweave.ir.arrays import Complexes, Flags, Floats, Ints
+from ionweave.ir.gates import PAULIS
 from ionweave.kernels import inline, inner, kernel
 from ionweave.synthesis.windows.residence import Residence
-from ionweave.synthesis.windows.wiring import PAULIS, Window, Wiring, evolved, kron
+from ionweave.synthesis.windows.wiring import Window, Wiring, evolved, kron
 
 _ZERO = 1e-12
 _TRIPLES = np.array(list(combinations(range(6), 3)))

@@ -8,15 +8,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ionweave.ir.arrays import Complexes, Flags, Floats, Ints
-from ionweave.ir.gates import CONTROLLED, NON_UNITARY, Gates, is_pair
+from ionweave.ir.gates import CONTROLLED, NON_UNITARY, PAULIS, Gates, is_pair
 from ionweave.ir.rotations import is_clifford
 from ionweave.kernels import kernel
 
 # A row for each of a window's wires, by rising qubit: its first and its last end.
 Window: TypeAlias = Ints
-
-# By axis number.
-PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[1, 0], [0, -1]], [[0, -1j], [1j, 0]]])
 
 
 class Priced(NamedTuple):

@@ -11,9 +11,10 @@ from ionweave.ir.gates import Gates, inverse, is_pair
 from ionweave.ir.substitution import Phase
 from ionweave.verify.error_budget import require
 from ionweave.verify.lists import same_gates
+from ionweave.verify.simulation.states import PAULIS
 from ionweave.verify.steps.substitution.dense import after_gates, basis_states
 from ionweave.verify.steps.substitution.diagonals import Diagonal, members, walsh
-from ionweave.verify.steps.substitution.parts import PAULIS, below
+from ionweave.verify.steps.substitution.parts import below
 from ionweave.verify.steps.substitution.spelling import (
     fourier_angle,
     fourier_transform,

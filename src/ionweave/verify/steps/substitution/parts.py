@@ -10,9 +10,8 @@ from ionweave.ir.arrays import Complexes
 from ionweave.ir.gates import CONTROLLED, NO_AXIS, ROTATION, Gates, X, Z
 from ionweave.ir.substitution import Collective, Counted, Part, Phase, Shifted
 from ionweave.verify.error_budget import require
+from ionweave.verify.simulation.states import PAULIS
 from ionweave.verify.steps.substitution.diagonals import Diagonal, members
-
-PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[1, 0], [0, -1]], [[0, -1j], [1j, 0]]])
 
 
 def evaluate(parts: Iterable[Part], qubits: int, zeros: Iterable[int]) -> Diagonal:
