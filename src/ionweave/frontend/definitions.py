@@ -9,11 +9,11 @@ from typing import TypeAlias
 import numpy as np
 
 from ionweave.errors import InputError
-from ionweave.frontend.angles import Angle, as_angle
+from ionweave.frontend.angles import Angle, Symbolic, as_angle
 from ionweave.frontend.compound import add_matrix, add_phase
 from ionweave.frontend.matrices import applied, check_width, unitary_rows
 from ionweave.frontend.modifiers import Sink, Steps
-from ionweave.frontend.standard import PHASE, inverted
+from ionweave.frontend.standard import PHASE, Rows, inverted
 from ionweave.frontend.tables import diagonal_rows, multiplexer_rows, state_rows
 from ionweave.ir.arrays import Complexes, Floats
 from ionweave.ir.gates import ROTATION
@@ -68,6 +68,41 @@ def add_dense(
     if inverse:
         steps.invert()
     steps.play(sink)
+
+
+def add_if_multiplexer(sink: Sink, qubits: Sequence[int], define: Define) -> None:
+    """Add a definition, and note its matrices if it is a multiplexer on the first qubit."""
+    steps, gate = Steps(), None
+    define(steps)
+    if 1 < len(qubits) <= CHECKED_QUBITS and (rows := _numeric_rows(steps)) is not None:
+        # With the controls in all their states at once, two inputs show every matrix.
+        state = probe(1 << len(qubits))
+        found = applied(rows, qubits, np.hstack([np.tile(np.eye(2), (len(state) // 2, 1)), state]))
+        matrices = found[:, :2].reshape(-1, 2, 2)
+        wanted = matrices @ state.reshape(-1, 2, 1)
+        if np.linalg.norm(found[:, 2] - wanted.ravel()) < _AGREEMENT:
+            gate = Multiplexer(matrices)
+    sink.mark(gate, qubits, partial(steps.play, sink))
+
+
+def act_alike(first: Define, second: Define, qubits: Sequence[int]) -> bool:
+    """Whether two definitions give the same trial state, with the same global phase."""
+    found = []
+    for define in (first, second):
+        steps = Steps()
+        try:
+            define(steps)
+            if (rows := _numeric_rows(steps)) is None:
+                return False
+        except InputError:
+            return False
+        found.append(applied(rows, qubits, probe(1 << len(qubits))))
+    return bool(np.linalg.norm(found[0] - found[1]) < _AGREEMENT)
+
+
+def _numeric_rows(steps: Steps) -> Rows | None:
+    rows = steps.plain_rows()
+    return None if any(isinstance(row[7], Symbolic) for row in rows) else rows
 
 
 def add_spectral(

@@ -1,49 +1,73 @@
 """Lowers the Qiskit operations that are neither standard gates nor measurements or control flow."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from qiskit import circuit as qk
 from qiskit.circuit import library
+from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford
 
 from ionweave.errors import InputError
+from ionweave.frontend import limits
 from ionweave.frontend.angles import Angle
 from ionweave.frontend.arithmetic import add_comparison, add_sum
 from ionweave.frontend.builder import Builder
 from ionweave.frontend.compound import add_matrix, add_permutation, add_targets
-from ionweave.frontend.definitions import Dense, add_dense, add_spectral, asking
-from ionweave.frontend.marks import FACTOR_QUBITS
+from ionweave.frontend.definitions import (
+    CHECKED_QUBITS,
+    Dense,
+    act_alike,
+    add_dense,
+    add_if_multiplexer,
+    add_spectral,
+    asking,
+)
 from ionweave.frontend.matrices import check_width
 from ionweave.frontend.modifiers import Sink, Steps
+from ionweave.frontend.qiskit_controls import follows_its_base
+from ionweave.frontend.qiskit_definitions import (
+    defines_itself,
+    has_matrix,
+    is_unchanged,
+    without_stored_definition,
+)
 from ionweave.frontend.qiskit_evolution import add_evolution, is_plain_chain
-from ionweave.frontend.qiskit_library import SUMS, recognize
-from ionweave.frontend.qiskit_synthesis import QISKIT_STANDARD
+from ionweave.frontend.qiskit_inverses import find_original, is_inverted_multiplexer
+from ionweave.frontend.qiskit_library import as_unit, is_known, recognize
 from ionweave.ir.library import Arithmetic, Comparison, Evolution, Matrix
 
-_COMPARED_QUBITS = 8  # Up to here, a gate's definition is held to its matrix.
+_COMPARED_QUBITS = 8  # Up to here, even a library gate's definition is held to its matrix.
 # Qiskit defines the first with ancillas, and in some releases the second at the wrong width.
 _FOURIER_SUMS = (library.WeightedSumGate, library.MultiplierGate)
 
 
-class Operations(NamedTuple):
+class Operations:
     """`lower` reads a circuit onto some qubits and clbits, and `angle` reads a parameter."""
 
-    lower: Callable[[Any, Sequence[int], Sequence[int], Sink], None]
-    angle: Callable[[Any], Angle]
+    def __init__(
+        self,
+        lower: Callable[[Any, Sequence[int], Sequence[int], Sink], None],
+        angle: Callable[[Any], Angle],
+    ) -> None:
+        self.lower, self.angle = lower, angle
+        self._answers: dict[tuple[Any, int], tuple[Any, Any]] = {}
 
     def add(self, operation: Any, qubits: Sequence[int], clbits: Sequence[int], sink: Sink) -> None:
         kind = getattr(operation, "base_class", None)
         if isinstance(operation, qk.AnnotatedOperation):
             self._modified(operation.base_op, operation.modifiers, qubits, sink)
-        elif kind is library.MCMTGate and _lists_its_angles(operation):
-            values = _control_values(operation)
-            add_targets(sink, partial(self._steps, operation.base_gate), qubits, values)
-        elif _follows_its_base(operation):
-            control = qk.ControlModifier(operation.num_ctrl_qubits, operation.ctrl_state)
-            self._modified(operation.base_gate, [control], qubits, sink)
+        elif isinstance(operation, qk.ControlledGate) and self._once(self._follows, operation):
+            self._controlled(operation, qubits, sink)
+        elif original := self._once(find_original, operation):
+            self._modified(
+                original.gate, [qk.InverseModifier()] * original.is_inverted, qubits, sink
+            )
+        elif is_inverted_multiplexer(operation):
+            add_if_multiplexer(sink, qubits, partial(self._define, operation, qubits))
         elif kind is library.HamiltonianGate:
             check_width(len(qubits))
             energies, vectors = np.linalg.eigh(operation.params[0])
@@ -61,10 +85,37 @@ class Operations(NamedTuple):
         else:
             self._library(operation, qubits, clbits, sink)
 
+    def _once(self, question: Callable[[Any], Any], operation: Any) -> Any:
+        """Remember the answer. The operation is kept alive, so that its id stays its own."""
+        if (key := (question, id(operation))) not in self._answers:
+            self._answers[key] = operation, question(operation)
+        return self._answers[key][1]
+
+    def _follows(self, gate: Any) -> bool:
+        return follows_its_base(gate, self._agrees_with_base)
+
+    def _agrees_with_base(self, gate: Any) -> bool:
+        qubits = range(gate.num_qubits)
+        if gate.num_qubits > CHECKED_QUBITS or _is_unbound(gate):
+            return False
+        return act_alike(
+            partial(self._define, gate, qubits), partial(self._controlled, gate, qubits), qubits
+        )
+
+    def _controlled(self, gate: Any, qubits: Sequence[int], sink: Sink) -> None:
+        if gate.base_class is library.MCMTGate:
+            add_targets(sink, partial(self._steps, gate.base_gate), qubits, _control_values(gate))
+        else:
+            control = qk.ControlModifier(gate.num_ctrl_qubits, gate.ctrl_state)
+            self._modified(gate.base_gate, [control], qubits, sink)
+
     def _library(
         self, operation: Any, qubits: Sequence[int], clbits: Sequence[int], sink: Sink
     ) -> None:
-        gate = recognize(operation, self.angle)
+        if has_matrix(operation):
+            operation = without_stored_definition(operation)
+        is_changed = is_known(operation) and not self._once(is_unchanged, operation)
+        gate = as_unit(operation) if is_changed else recognize(operation, self.angle)
         body: Callable[[], object] = partial(self._defined, operation, qubits, clbits, sink)
         if isinstance(gate, Dense):
             inverse = isinstance(operation, library.StatePreparation) and operation._inverse
@@ -85,10 +136,17 @@ class Operations(NamedTuple):
     ) -> None:
         if _can_be_compared(operation):
             with asking("Qiskit"):
-                matrix = Matrix(np.asarray(operation.to_matrix(), complex))
-            if matrix.entries.shape == (1 << len(qubits),) * 2:
+                entries = _matrix_if_any(operation)
+            if np.shape(entries) == (1 << len(qubits),) * 2:
+                matrix = Matrix(np.asarray(entries, complex))
                 add_dense(sink, matrix, qubits, partial(self._define, operation, qubits))
                 return
+        elif has_matrix(operation) and not defines_itself(operation):  # noqa: SIM102
+            if operation.name.endswith("_reverse"):
+                raise InputError(
+                    f"reverse_ops() has changed the definition of '{operation.name}' but not its "
+                    "matrix, and the two cannot be compared: append the definition itself"
+                )
         with asking("Qiskit"):
             definition = getattr(operation, "definition", None)
         if definition is None:
@@ -115,18 +173,21 @@ class Operations(NamedTuple):
         first = len(qubits) - base.num_qubits
         steps = self._steps(base, qubits[first:])
         for modifier in modifiers:
-            if isinstance(modifier, qk.InverseModifier):
+            # `DiagonalGate.inverse(annotated=True)` gives the class in place of an instance.
+            if modifier is qk.InverseModifier or isinstance(modifier, qk.InverseModifier):
                 steps.invert()
             elif isinstance(modifier, qk.PowerModifier):
                 steps.power(self.angle(modifier.power), qubits[first:])
-            else:
+            elif isinstance(modifier, qk.ControlModifier):
                 last, first = first, first - modifier.num_ctrl_qubits
                 steps.control(qubits[first:last], _control_values(modifier))
+            else:
+                raise InputError(f"the modifier {modifier!r} is not an inverse, power or control")
         steps.play(sink)
 
 
 def _add_as_matrix(operation: Any, qubits: Sequence[int], sink: Sink) -> None:
-    if not _has_matrix(operation):
+    if not has_matrix(operation):
         raise InputError(f"'{operation.name}' is opaque: it has no definition or matrix")
     if _is_unbound(operation):
         raise InputError(f"'{operation.name}' needs a definition, or bound parameters")
@@ -138,48 +199,26 @@ def _add_as_matrix(operation: Any, qubits: Sequence[int], sink: Sink) -> None:
 
 def _can_be_compared(operation: Any) -> bool:
     """An evolution's matrix is not its product formula, and ours are the standard gates."""
+    is_tested = type(operation).__module__.startswith(("qiskit.", "ionweave."))
     return (
-        0 < operation.num_qubits <= _COMPARED_QUBITS
-        and isinstance(operation, qk.Gate)
-        and _has_matrix(operation)
+        0 < operation.num_qubits <= (_COMPARED_QUBITS if is_tested else limits.MATRIX_QUBITS)
+        and isinstance(operation, qk.Instruction)
+        and has_matrix(operation)
         and not isinstance(operation, library.PauliEvolutionGate)
         and getattr(operation, "_standard_gate", None) is None
         and not _is_unbound(operation)
     )
 
 
-def _follows_its_base(gate: Any) -> bool:
-    """Whether a gate is just its `base_gate` under its controls, and best lowered as that."""
-    if not isinstance(gate, qk.ControlledGate) or (base := gate.base_gate) is None:
-        return False
-    if not gate.base_class.__module__.startswith("qiskit."):
-        return False
-    if gate.num_qubits != gate.num_ctrl_qubits + base.num_qubits:  # It has ancillas.
-        return False
-    if isinstance(base, library.UnitaryGate) or base.base_class in SUMS:
-        return True
-    if isinstance(base, library.StatePreparation):  # In a QPY file the base forgets its inversion.
-        return ("_dg" in gate.name) == base._inverse
-    if gate.num_ctrl_qubits < 2 or not _lists_its_angles(gate):
-        return False
-    return base.num_qubits <= FACTOR_QUBITS
-
-
-def _lists_its_angles(gate: Any) -> bool:
-    if (standard := getattr(gate.base_gate, "_standard_gate", None)) is not None:
-        # A controlled CUGate lists a phase that its base lacks.
-        return len(gate.params) == QISKIT_STANDARD[standard.name].angles
-    # Binding a parameter does not reach the definition of the base.
-    return not gate.params or isinstance(gate.base_gate, library.UnitaryGate)
+def _matrix_if_any(operation: Any) -> Any:
+    """By raising Qiskit's own error, a gate tells `Operator` to use its definition."""
+    with suppress(QiskitError):
+        return operation.to_matrix()
+    return None
 
 
 def _control_values(control: Any) -> list[int]:
     return [control.ctrl_state >> k & 1 for k in range(control.num_ctrl_qubits)]
-
-
-def _has_matrix(operation: Any) -> bool:
-    own = getattr(type(operation), "to_matrix", qk.Gate.to_matrix) is not qk.Gate.to_matrix
-    return own or hasattr(operation, "__array__")
 
 
 def _is_unbound(operation: Any) -> bool:

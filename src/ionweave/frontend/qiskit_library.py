@@ -24,14 +24,27 @@ from ionweave.ir.library import (
 
 
 def recognize(operation: Any, angle: Callable[[Any], Angle]) -> LibraryGate | None:
-    """`angle` reads a number or a parameter expression."""
+    """Say what an operation computes, given that its definition is the one of its class.
+
+    `angle` reads a number or a parameter expression.
+    """
     kind = getattr(operation, "base_class", None)
     gate: LibraryGate | None
     if kind is qk.PauliEvolutionGate:
         gate = recognize_evolution(operation, angle)
     else:
         gate = _RECOGNIZERS[kind](operation) if kind in _RECOGNIZERS else None
-    return gate or (Unit() if operation.num_qubits in UNIT_QUBITS else None)
+    return gate or as_unit(operation)
+
+
+def is_known(operation: Any) -> bool:
+    """Whether `recognize` would go by the operation's class."""
+    return getattr(operation, "base_class", None) in _RECOGNIZERS
+
+
+def as_unit(operation: Any) -> Unit | None:
+    """Take an operation by its definition alone, and note it if its width makes that useful."""
+    return Unit() if operation.num_qubits in UNIT_QUBITS else None
 
 
 def _adder(gate: Any, carry_in: int) -> Arithmetic:
