@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from functools import lru_cache, partial
 from typing import NamedTuple, TypeAlias
 
-import numpy as np
-
 from ionweave.errors import InputError
 from ionweave.frontend import limits
 from ionweave.frontend.angles import Angle, Symbolic, as_angle
@@ -23,12 +21,18 @@ from ionweave.frontend.marks import (
 from ionweave.frontend.matrices import (
     MatrixGate,
     check_width,
-    eigensystem,
     matrix_gate,
     matrix_of,
     principal,
 )
+from ionweave.frontend.powers import (
+    is_shorter_as_matrix,
+    matrix_power,
+    scaled_rows,
+    without_periods,
+)
 from ionweave.frontend.standard import PHASE, STANDARD, Rows, Standard, inverted, phase
+from ionweave.ir.arrays import Complexes
 from ionweave.ir.gates import ROTATION
 from ionweave.ir.library import Arithmetic, Controlled, LibraryGate, Matrix, Span
 
@@ -95,36 +99,90 @@ class Steps:
 
     def power(self, exponent: Angle, qubits: Sequence[int]) -> None:
         """A power that is no whole number takes each eigenvalue's phase within (-π, π]."""
-        whole = not isinstance(exponent, Symbolic) and exponent == int(exponent)
-        rows = self.plain_rows() if len(self.steps) == 1 or not whole else []
+        if not isinstance(exponent, Symbolic) and exponent == int(exponent):
+            self._whole_power(int(exponent))
+            return
+        rows = self.plain_rows()
         turns = [row for row in rows if row[0] != PHASE]
-        if not whole and any(isinstance(row[7], Symbolic) for row in rows):
+        if any(isinstance(row[7], Symbolic) for row in rows):
             raise InputError("a gate with an unbound angle can only be raised to a whole power")
-        if len(turns) == 1 and turns[0][0] == ROTATION and exponent not in (-1, 0, 1):
+        if len(turns) == 1 and turns[0][0] == ROTATION:
             angle, common = turns[0][7], sum((row[7] for row in rows if row[0] == PHASE), 0.0)
-            if not whole:
-                low, high = principal(common - angle / 2), principal(common + angle / 2)
-                angle, common = float(high - low), float(high + low) / 2
+            low, high = principal(common - angle / 2), principal(common + angle / 2)
+            angle, common = float(high - low), float(high + low) / 2
             turn = (*turns[0][:7], as_angle(angle * exponent))
-            self.steps, self.spans = [], []
-            self.rows([turn, phase(as_angle(common * exponent))])
+            on = [qubit for qubit in turn[3:5] if qubit >= 0]
+            self._become_rows([turn, phase(as_angle(common * exponent))], on)
         elif isinstance(exponent, Symbolic):
             raise InputError("only a single rotation can be raised to an unbound power")
-        elif whole:
-            _check_length(max(len(self.steps), 1) * abs(exponent))
-            if exponent < 0:
-                self.invert()
-            once, self.steps, self.spans = (self.steps, self.spans), [], []
-            for _ in range(int(abs(exponent))):
-                self._extend(*once)
         else:
             check_width(len(qubits))
             limits.check(len(rows) << 2 * len(qubits), 100 * limits.STEPS, "operations for a power")
-            phases, vectors = eigensystem(matrix_of(rows, qubits))
-            matrix = vectors * np.exp(1j * exponent * phases) @ vectors.conj().T
-            self.steps, self.spans = [], []
-            body = partial(self.gate, matrix_gate(matrix), (), qubits)
-            self.mark(Matrix(matrix) if len(qubits) > 2 else None, qubits, body)
+            self._become(matrix_power(matrix_of(rows, qubits), exponent), qubits)
+
+    def _whole_power(self, exponent: int) -> None:
+        """Scale the angles, multiply the matrix out or repeat the steps, whichever is short."""
+        if exponent < 0:
+            self.invert()
+        count = abs(exponent) if self.steps else 0
+        if count > 1:
+            first, *others = self.steps
+            if isinstance(first.gate, MatrixGate) and not others and not first.controls:
+                matrix = first.gate.matrix.conj().T if first.inverse else first.gate.matrix
+                self._become(matrix_power(matrix, count), first.qubits)
+                return
+            rows = self.plain_rows()
+            qubits = sorted({qubit for row in rows for qubit in row[3:5]} - {-1})
+            if (scaled := scaled_rows(rows, count)) is not None:
+                self._become_rows(scaled, qubits)
+                return
+            if found := self._as_matrices(rows, qubits, count):
+                count = without_periods(found[0].factors, count)
+                if count > 1 and (found[0].values or is_shorter_as_matrix(rows, qubits, count)):
+                    self._become_power(found, count)
+                    return
+        _check_length(len(self.steps) * count)
+        once, self.steps, self.spans = (self.steps, self.spans), [], []
+        for _ in range(count):
+            self._extend(*once)
+
+    def _as_matrices(self, rows: Rows, qubits: Sequence[int], count: int) -> Meaning | None:
+        """Return the steps as small matrices under controls, if their power is shorter so."""
+        known = self.meaning(0)
+        if known and known[0].values and is_worth_noting(known[0]):
+            return known
+        if not is_shorter_as_matrix(rows, qubits, count):
+            return None
+        return find_controls(matrix_of(rows, qubits), qubits)
+
+    def _become_power(self, meaning: Meaning, count: int) -> None:
+        gate, qubits = meaning
+        self.steps, self.spans, first = [], [], len(gate.values)
+        for factor in gate.factors:
+            last, part = first + len(factor).bit_length() - 1, Steps()
+            part._become(matrix_power(factor, count), qubits[first:last])
+            part.play(self)
+            first = last
+        if gate.values:
+            self.control(qubits[: len(gate.values)], gate.values)
+
+    def _become(self, matrix: Complexes, qubits: Sequence[int]) -> None:
+        self.steps, self.spans = [], []
+        body = partial(self.gate, matrix_gate(matrix), (), qubits)
+        self.mark(Matrix(matrix) if len(qubits) > 2 else None, qubits, body)
+
+    def _become_rows(self, rows: Rows, qubits: Sequence[int]) -> None:
+        """As one gate that knows its qubits, so that it can be noted under controls."""
+
+        def recipe(*on: int) -> Rows:
+            moved = dict(zip(qubits, on, strict=True)) | {-1: -1}
+            return [(*row[:3], moved[row[3]], moved[row[4]], *row[5:]) for row in rows]
+
+        self.steps, self.spans = [], []
+        if any(isinstance(row[7], Symbolic) for row in rows):
+            self.rows(rows)
+        else:
+            self.gate(Standard("", 0, len(qubits), recipe), (), qubits)
 
     def play(self, sink: "Sink") -> None:
         if isinstance(sink, Steps):
