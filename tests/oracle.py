@@ -52,7 +52,7 @@ def _is_unitary(item):
 
 
 def condition_of(condition):
-    """The bits, the value, and whether it is their parity. An expression holds only ^ and not."""
+    """The bits, the value, and whether it is their parity. An expression has ^, and, not."""
     if isinstance(condition, tuple):
         tested, value = condition
         return tested if isinstance(tested, ClassicalRegister) else [tested], int(value), False
@@ -61,8 +61,11 @@ def condition_of(condition):
     if condition.op in (expr.Unary.Op.LOGIC_NOT, expr.Unary.Op.BIT_NOT):
         bits, value, _ = condition_of(condition.operand)
         return bits, 1 - value, True
-    assert condition.op == expr.Binary.Op.BIT_XOR
     left, right = condition_of(condition.left), condition_of(condition.right)
+    if condition.op == expr.Binary.Op.LOGIC_AND:
+        assert len(right[0]) == 1
+        return left[0] + right[0], left[1] | right[1] << len(left[0]), False
+    assert condition.op == expr.Binary.Op.BIT_XOR
     return left[0] + right[0], left[1] ^ right[1] ^ 1, True
 
 
@@ -114,7 +117,15 @@ def parity(rule, states):
     return (sum(states >> qubit & 1 for qubit in rule.xor) + rule.flip + 0 * states) & 1
 
 
-def distributions(histories, readout, clbits):
+def result_of(measured, holder):
+    """The result's clbits, from the measured ones of a lowered circuit or a program."""
+    result = measured
+    for clbit, rule in holder.computed:
+        result = result & ~(1 << clbit) | parity(rule, measured) << clbit
+    return result & (1 << holder.clbits) - 1
+
+
+def distributions(histories, readout, clbits, program=None):
     """A row for each value of the clbits, and a column for each input."""
     table = np.zeros((1 << clbits, histories[0][1].shape[1]))
     for value, operator in histories:
@@ -122,7 +133,7 @@ def distributions(histories, readout, clbits):
         values = np.full(len(states), value)
         for clbit, rule in readout:
             values = values & ~(1 << clbit) | parity(rule, states) << clbit
-        np.add.at(table, values, np.abs(operator) ** 2)
+        np.add.at(table, result_of(values, program) if program else values, np.abs(operator) ** 2)
     return table
 
 
@@ -155,9 +166,10 @@ def steps_distance(source, program):
         inputs = sum(parity(rule, inputs) << qubit for qubit, rule in enumerate(program.prepare))
     actual = run(program_steps(program.ops, width), [(0, basis[:, inputs])])
     if program.mode == "unitary":
+        actual = [(result_of(value, program), operator) for value, operator in actual]
         return channel_distance(expected, _moved_home(actual, program))
     gap = distributions(expected, (), program.clbits)
-    gap -= distributions(actual, program.readout, program.clbits)
+    gap -= distributions(actual, program.readout, program.clbits, program)
     return np.abs(gap).sum(axis=0).max() / 2
 
 

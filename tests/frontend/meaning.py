@@ -11,6 +11,7 @@ from ionweave.frontend import read_circuit
 from ionweave.ir.circuit import Branch, Measure, Reset
 from ionweave.ir.expression import evaluate
 from ionweave.ir.gates import CONTROLLED, NO_AXIS, NON_UNITARY, is_pair
+from tests.oracle import result_of
 from tests.reference import PAULIS, same_up_to_phase
 
 HEADER_2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
@@ -92,7 +93,7 @@ def outcomes(source):
     circuit, total = read_circuit(source), Counter()
     start = np.eye(2**circuit.qubits, 1, dtype=complex)
     for bits, state in _paths(circuit, circuit.gates, [(0, start)]):
-        total[bits] += float(np.linalg.norm(state) ** 2)
+        total[result_of(bits, circuit)] += float(np.linalg.norm(state) ** 2)
     return {bits: round(probability, 9) for bits, probability in total.items()}
 
 

@@ -20,12 +20,13 @@ class Writer:
     def test(self, names):
         a, b = self.place(names), self.place(names)
         forms = [(a, a), (f"!{a}", f"1 - {a}"), (f"{a} ^ {b}",) * 2, (f"{a} || {b}", f"{a} | {b}")]
+        forms += [("v", "v[0]"), (f"v ^ {a}", f"v[0] ^ {a}")]
         return self.random.choice([*forms, ("0", "0"), ("1", "1")])
 
     def statement(self, names, indent):
         bit, qubit, test = self.place(names), self.place("q"), self.test(names)
         register, argument = self.random.choice(names), self.random.choice(names)
-        kind = self.random.choice("xxmmmrraiifff" if len(indent) < 3 else "xm")
+        kind = self.random.choice("xxmmmrraviifff" if len(indent) < 3 else "xm")
         if kind == "i":
             then, otherwise = (self.block(names, indent + " ", 2) for _ in range(2))
             python = f"{indent}if {test[1]}:\n{then[1]}{indent}else:\n{otherwise[1]}"
@@ -36,6 +37,7 @@ class Writer:
         qasm, python = {
             "m": (f"{bit} = measure {qubit};", f"{bit} = {qubit}"),
             "r": (f"{register} = measure q;", f"{register}[:] = q"),
+            "v": (f"v = {test[0]};", f"v[0] = {test[1]}"),
             "a": (f"{bit} = {test[0]};", f"{bit} = {test[1]}"),
         }.get(kind, (f"x {qubit};", f"{qubit} ^= 1"))
         return qasm, f"{indent}{python}\n"
@@ -45,13 +47,13 @@ class Writer:
         return " ".join(part[0] for part in parts), "".join(part[1] for part in parts)
 
     def program(self):
-        qasm, python = "qubit[2] q; bit[2] c; bit[2] d; bit[2] e;", ""
+        qasm, python = "qubit[2] q; bit[2] c; bit[2] d; bit[2] e; bool v = false;", "v = [0]\n"
         for name in "fg":
             body, result = self.block("abbbc", " ", 4), self.random.choice("bbba")
             qasm += f"def {name}(bit[2] a) -> bit[2] {{ bit[2] b; {body[0]} return {result}; }}"
             python += f"def {name}(a):\n b = [0, 0]\n{body[1]} return {result}\n"
             self.subroutines.append(name)
-        body = self.block("cd", "", 5)
+        body = self.block("cd", "", 7)
         return f"{qasm} h q; {body[0]} e = measure q;", f"{python}{body[1]}e = q"
 
 
@@ -76,4 +78,4 @@ def compare(seed):
 
 
 def test_accepted_programs_leave_the_right_bits():
-    assert sum(map(compare, range(300))) > 130
+    assert sum(map(compare, range(300))) > 190

@@ -32,6 +32,31 @@ def test_a_copy_needs_no_condition():
     assert not any(isinstance(op, Branch) for op in read_circuit(text).non_unitaries)
 
 
+@pytest.mark.parametrize(
+    ("text", "bits"),
+    [
+        ("c[0] = measure q[0]; c[1] = c[0]; h q;", 0b11),
+        ("c[0] = measure q[0]; c[1] = !c[0]; c[0] = measure q[1];", 0b00),
+        ("bool b = c[0]; c = measure q; if (b) x q; c = measure q;", 0b01),
+        ("c = measure q; bool b = c[0]; x q; c = measure q; if (b) x q; c = measure q;", 0b01),
+        ("c = measure q; int n = popcount(c); reset q; c = measure q; c[1] = n % 2;", 0b10),
+        ("c = measure q; array[bool, 1] a = {c[0]}; x q; c = measure q; c[0] = a[0];", 0b11),
+        ("c = measure q; bool b = c[0]; c[0] = c[1]; c[1] = b;", 0b10),
+        ("c = measure q; c[1] = c[0] ^ flipped();", 0b10),
+        ("c = measure q; c[0] = if_second(q[0]); h q;", 0b00),
+    ],
+)
+def test_a_stored_value_outlives_the_bit_that_it_came_from(text, bits):
+    start = """qubit[2] q; bit[2] c; x q[0];
+    def flipped() -> bit { x q[0]; c[0] = measure q[0]; return c[0]; }
+    def if_second(qubit a) -> bit { bit b; if (c[1]) b = measure a; return b; }"""
+    assert outcomes(start + text) == {bits: 1}
+
+
+def test_other_logic_is_measured_into_its_bit():
+    assert outcomes(START + "p = m[0] & m[1]; m[0] = !m[0];") == dict.fromkeys([1, 0, 3, 6], 0.25)
+
+
 def test_qiskits_store_leaves_the_qubits_as_they_were():
     bits = ClassicalRegister(3)
     stored = QuantumCircuit(QuantumRegister(3), bits)

@@ -67,5 +67,7 @@ def test_readout_error_keeps_a_cnot_that_an_xor_would_replace():
 
 def test_a_circuit_that_cannot_run_is_refused_before_the_search(monkeypatch):
     monkeypatch.setattr(compiler, "assemble", None)
+    circuit = QuantumCircuit(30)
+    circuit.h(range(21))
     with pytest.raises(InputError, match="has 20 qubits, and the circuit needs 21"):
-        ionweave.compile(QuantumCircuit(21), target="aqt")
+        ionweave.compile(circuit, target="aqt")

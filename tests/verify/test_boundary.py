@@ -19,7 +19,7 @@ def test_a_fault_shared_by_nested_readout_rules_is_found(first):
 
     def check(rule):
         rules = [(int(k), rule(k)) for k in np.random.default_rng(0).permutation(QUBITS)]
-        require_readout(leftover, QUBITS, rules, {k: k for k in range(QUBITS)})
+        require_readout(leftover, QUBITS, rules, {k: Parity((k,)) for k in range(QUBITS)})
 
     check(lambda k: Parity(tuple(range(k + 1))))
     with pytest.raises(ProofError, match=f"wrong for clbit {first}\\b"):

@@ -205,7 +205,8 @@ def test_a_step_without_a_checker_fails():
 def test_a_field_of_the_wrong_type_is_refused(junk):
     for compiled in compiles()[:3]:
         whole = compiled.certificate
-        wrong = [replace(whole, **{f.name: junk}) for f in fields(Certificate)]
+        names = [f.name for f in fields(Certificate) if getattr(whole, f.name) is not junk]
+        wrong = [replace(whole, **{name: junk}) for name in names]
         for k, step in enumerate(whole.steps):
             for changed in (replace(step, **{f.name: junk}) for f in fields(step)):
                 wrong.append(

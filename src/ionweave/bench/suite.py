@@ -10,7 +10,8 @@ from ionweave.errors import InputError
 from ionweave.export.text import printable
 from ionweave.frontend import read_circuit
 from ionweave.ir.circuit import Circuit
-from ionweave.pipeline.refusal import check_runnable
+from ionweave.options import Options
+from ionweave.pipeline.compiler import check_runnable
 from ionweave.target import Target
 
 OTHER = "other"
@@ -60,7 +61,7 @@ def split_runnable(circuits: Sequence[Circuit], target: Target) -> tuple[list[Ci
     kept, reasons = [], []
     for circuit in circuits:
         try:
-            check_runnable(circuit, target)
+            check_runnable(circuit, Options(target=target))
             kept.append(circuit)
         except InputError as error:
             reasons.append(printable(f"{circuit.name} is left out: {error}"))

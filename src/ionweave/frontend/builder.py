@@ -19,6 +19,7 @@ from ionweave.ir.circuit import (
     Circuit,
     Measure,
     NonUnitaryOp,
+    Parity,
     Register,
     Reset,
     clbits_of,
@@ -60,7 +61,8 @@ class Builder:
 
     A standard gate is stored as the doubles (first place, angles, qubits) beside the other uses of
     the same gate, so its recipe runs once, on columns. Negative clbits are scratch: they end up as
-    their entry in `aliases`, or else after the declared clbits.
+    their entry in `aliases`, or else after the declared clbits. The `hidden` ones come last, and
+    are left out of the result.
     """
 
     def __init__(self, keep_barriers: bool) -> None:
@@ -70,6 +72,8 @@ class Builder:
         self.classical_registers: list[Register] = []
         self.parameters: list[str] = []
         self.aliases: dict[int, int] = {}
+        self.hidden: set[int] = set()
+        self.computed: dict[int, Parity] = {}
         self._uses: defaultdict[Standard, array[float]] = defaultdict(lambda: array("d"))
         self._records, self._record_places = bytearray(), array("i")
         self._library: list[Span] = []
@@ -204,6 +208,23 @@ class Builder:
         self._measured.add(qubit)
         self._non_unitary(Measure(qubit, clbit))
 
+    @property
+    def op_count(self) -> int:
+        """The number of non-unitary ops so far."""
+        return len(self._non_unitaries)
+
+    def rename(self, old: int, new: int, ops: range) -> None:
+        """Make these non-unitary ops measure into and test the clbit `new` in place of `old`."""
+        self.spend(len(ops) // 16)
+        old = self._resolved(old)
+        for index in ops:
+            entry = self._non_unitaries[index]
+            if isinstance(entry, Measure) and self._resolved(entry.clbit) == old:
+                self._non_unitaries[index] = Measure(entry.qubit, new)
+            elif isinstance(entry, _OpenBranch):
+                clbits = tuple(new if self._resolved(c) == old else c for c in entry.clbits)
+                self._non_unitaries[index] = entry._replace(clbits=clbits)
+
     def reset(self, qubit: int) -> None:
         self._non_unitary(Reset(qubit))
 
@@ -240,16 +261,16 @@ class Builder:
         gates["angle"][large] = np.angle(np.exp(1j * gates["angle"][large]))
         kept = (gates["kind"] != ROTATION) | (gates["angle"] != 0) | (gates["symbol"] != 0)
         raw = gates.view(_RAW)
-        scratch: dict[int, int] = {}
+        scratch = self._scratch_places()
+        hidden = len(self.hidden.intersection(scratch))
 
         def cut(edges: list[int]) -> Gates:
             parts = [raw[span][kept[span]] for span in map(slice, edges[::2], edges[1::2])]
             return parts[0].view(GATE) if len(parts) == 1 else joined(parts)
 
         def placed(clbit: int) -> int:
-            while clbit in self.aliases:
-                clbit = self.aliases[clbit]
-            return clbit if clbit >= 0 else scratch.setdefault(clbit, self.clbits + len(scratch))
+            clbit = self._resolved(clbit)
+            return scratch.get(clbit, clbit)
 
         non_unitaries: list[NonUnitaryOp] = []
         for entry in self._non_unitaries:
@@ -271,7 +292,7 @@ class Builder:
                 non_unitaries.append(entry)
         return Circuit(
             self.qubits,
-            self.clbits + len(scratch),
+            self.clbits + len(scratch) - hidden,
             cut([*self._edges[0], self.size]),
             tuple(non_unitaries),
             tuple(self.parameters),
@@ -280,7 +301,27 @@ class Builder:
             tuple(self.classical_registers),
             name,
             place_spans(self._library, [*self._edges[0], self.size], kept),
+            hidden,
+            tuple(
+                (clbit, Parity(tuple(sorted(map(placed, rule.xor))), rule.flip))
+                for clbit, rule in sorted(self.computed.items())
+            ),
         )
+
+    def _resolved(self, clbit: int) -> int:
+        while clbit in self.aliases:
+            clbit = self.aliases[clbit]
+        return clbit
+
+    def _scratch_places(self) -> dict[int, int]:
+        """Number the scratch clbits in use after the declared ones, with the hidden ones last."""
+        used: list[int] = []
+        for entry in self._non_unitaries:
+            if isinstance(entry, _OpenBranch | Measure):
+                used += [entry.clbit] if isinstance(entry, Measure) else entry.clbits
+        distinct = dict.fromkeys(map(self._resolved, dict.fromkeys(used)))
+        order = sorted((c for c in distinct if c < 0), key=self.hidden.__contains__)
+        return {clbit: self.clbits + place for place, clbit in enumerate(order)}
 
     def _mark_standard(self, gate: Standard, qubits: Sequence[float], start: int) -> None:
         if (meaning := STANDARD_CONTROLLED.get(gate)) and len(self._library) < MOST_SPANS:

@@ -1,7 +1,7 @@
 """Classical values that depend on measurements, as trees of the tests that a program runs."""
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import reduce
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
@@ -76,6 +76,17 @@ def clbits_of(test: Test) -> set[int]:
     return {*test.condition, *clbits_of(test.then), *clbits_of(test.otherwise)}
 
 
+def renamed(test: Test, names: Mapping[int, int]) -> Test:
+    """Return the test with some clbits replaced by others that it does not have."""
+    if isinstance(test, bool):
+        return test
+    old = test.condition
+    new: Condition = frozenset(names.get(clbit, clbit) for clbit in old)
+    if isinstance(old, dict):
+        new = {names.get(clbit, clbit): value for clbit, value in old.items()}
+    return Decision(new, renamed(test.then, names), renamed(test.otherwise, names), *test[3:])
+
+
 def given(test: Test, condition: Condition, holds: bool) -> Test:
     """What is left of a test once a condition is known to hold, or to fail."""
     if isinstance(test, bool):
@@ -112,7 +123,7 @@ def xor(a: Test, b: Test) -> Test:
         return negation(b) if a else b
     if isinstance(b, bool):
         return negation(a) if b else a
-    first, second = _as_parity(a), _as_parity(b)
+    first, second = as_parity(a), as_parity(b)
     if first and second:
         clbits, flip = first[0] ^ second[0], first[1] != second[1]
         return Decision(_odd(clbits), not flip, flip) if clbits else flip
@@ -224,8 +235,8 @@ def _odd(clbits: frozenset[int]) -> Condition:
     return clbits if len(clbits) > 1 else dict.fromkeys(clbits, True)
 
 
-def _as_parity(test: Test) -> tuple[frozenset[int], bool] | None:
-    """The clbits whose XOR the test is, and whether it is inverted."""
+def as_parity(test: Test) -> tuple[frozenset[int], bool] | None:
+    """Return the clbits whose XOR the test is and whether it is inverted, or None."""
     if isinstance(test, bool) or test.depth > 1:
         return None
     if isinstance(test.condition, frozenset):
@@ -246,10 +257,10 @@ def _forms(test: Test) -> list[tuple[Pattern, Test, Test]]:
 def _decision(condition: Condition, then: Test, otherwise: Test) -> Test:
     if then == otherwise:
         return then
-    if (first := _as_parity(then)) and (second := _as_parity(otherwise)) and first[0] == second[0]:
+    if (first := as_parity(then)) and (second := as_parity(otherwise)) and first[0] == second[0]:
         if first[1] == second[1]:
             return then
-        if _as_parity(alone := Decision(condition, True, False)):
+        if as_parity(alone := Decision(condition, True, False)):
             return xor(alone, otherwise)
     for outer, inner, fallback in _forms(Decision(condition, then, otherwise)):
         for more, success, failure in _forms(inner):

@@ -1,11 +1,15 @@
 """The classical side of a circuit: what each bit holds, and branching on it.
 
-A program can write a clbit only by measuring. A value that is computed or copied is therefore
-held back, as a formula over measured clbits, and put into the conditions that read it.
+While a program runs, it can write a clbit only by measuring. A value that is computed or copied is
+therefore held back, as a formula over measured clbits, and put into the conditions that read it.
+If it is read after one of those clbits was measured again, the earlier measurement is redirected
+to a scratch clbit.
 """
 
-from collections.abc import Iterator, Sequence
+from bisect import bisect_right
+from collections.abc import Sequence
 from functools import partial
+from operator import attrgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from ionweave.errors import InputError
@@ -19,6 +23,7 @@ from ionweave.frontend.conditions import (
     clbits_of,
     given,
     is_set,
+    renamed,
     simplified,
 )
 
@@ -28,10 +33,18 @@ _LONGEST_CHAIN = 16  # More arms than this are split by halves, to keep the nest
 
 
 class Held(NamedTuple):
-    """A value, valid until a clbit that it was computed from is written again."""
+    """A value as a formula over what the clbits held at a certain time."""
 
     value: Any
     time: int
+
+
+class _Write(NamedTuple):
+    """A measurement into a clbit. The clbit's value before it is in use up to the op `place`."""
+
+    time: int
+    place: int
+    is_conditional: bool
 
 
 class Memory:
@@ -42,9 +55,12 @@ class Memory:
         self.side = 0
         self.scratch = 0
         self._time = self._last_write = self._branches = 0
-        self._written: dict[int, int] = {}
+        self._writes: dict[int, list[_Write]] = {}
+        self._saved: dict[tuple[int, int], int] = {}  # By clbit and the write that overwrote it.
+        self._moved: dict[int, tuple[int, int]] = {}  # The clbit that it became, and the time.
         self._touched: dict[int, int] = {}
-        self._first_use: dict[int, tuple[int, int | None]] = {}  # Time, and side if a write.
+        # Time, place among the ops, and side if it was a write.
+        self._first_use: dict[int, tuple[int, int, int | None]] = {}
         self._homes: dict[int, int] = {}
         self._held: dict[int, Held] = {}
 
@@ -60,11 +76,8 @@ class Memory:
         return Held(value, self._time)
 
     def recall(self, held: Held) -> Any:
-        if held.time < self._last_write and any(
-            self._written.get(clbit, 0) > held.time for clbit in _sources(held.value)
-        ):
-            raise InputError("a stored value is read after the bit it came from was overwritten")
-        return held.value
+        """Return a held value as a formula over what the clbits hold now."""
+        return self._updated(held.value, held.time) if held.time < self._last_write else held.value
 
     def read(self, clbits: Sequence[int]) -> Word:
         limits.check(len(clbits), limits.INTEGER_BITS, "bits read as one value")
@@ -75,9 +88,22 @@ class Memory:
         """The circuit's own clbits that were assigned a value which no measurement left there."""
         return sorted(clbit for clbit in self._held if clbit >= 0)
 
+    @property
+    def has_measured(self) -> bool:
+        """Whether the circuit has a measurement so far."""
+        return bool(self._writes)
+
+    def is_measured(self, clbit: int) -> bool:
+        """Say whether any measurement so far goes into the clbit."""
+        return clbit in self._writes
+
+    def is_unused(self, clbit: int) -> bool:
+        """Say whether no op so far measures into the clbit or tests it."""
+        return clbit not in self._touched
+
     def measure(self, qubit: int, clbit: int) -> None:
         self._release(clbit)
-        self._written[clbit] = self._last_write = self._touch(clbit, self.side)
+        self._write(clbit, self.builder.op_count, self.side)
         self.builder.measure(qubit, clbit)
 
     def assign(self, clbits: Sequence[int], value: Any, finished: range = range(0)) -> None:
@@ -86,7 +112,7 @@ class Memory:
         time = self._time
         for clbit, bit in zip(clbits, Word.of(value, len(clbits)).bits, strict=True):
             self._release(clbit)
-            if bit == is_set(clbit) or (bit is False and clbit not in self._written):
+            if bit == is_set(clbit) or (bit is False and clbit not in self._writes):
                 continue
             source = min(clbits_of(bit), default=0)
             if not (source in finished and bit == is_set(source) and self._move(source, clbit)):
@@ -139,14 +165,60 @@ class Memory:
     def _bit(self, clbit: int) -> Test:
         if clbit in self._held:
             return self.recall(self._held[clbit]).bits[0]
-        return is_set(clbit) if clbit >= 0 or clbit in self._written else False
+        return is_set(clbit) if clbit >= 0 or clbit in self._writes else False
 
     def _touch(self, clbit: int, writing_side: int | None) -> int:
         self._time += 1
         self._touched[clbit] = self._time
         if clbit < 0:
-            self._first_use.setdefault(clbit, (self._time, writing_side))
+            self._first_use.setdefault(clbit, (self._time, self.builder.op_count, writing_side))
         return self._time
+
+    def _write(self, clbit: int, place: int, side: int | None) -> None:
+        self._last_write = self._touch(clbit, side)
+        self._writes.setdefault(clbit, []).append(_Write(self._last_write, place, side != 0))
+
+    def _updated(self, value: Any, time: int) -> Any:
+        """Return a value, or an array of values, with each clbit replaced as `_holder` says."""
+        if isinstance(value, list):
+            return [self._updated(item, time) for item in value]
+        if hasattr(value, "bits"):
+            return value._replace(bits=tuple(self._updated(bit, time) for bit in value.bits))
+        if hasattr(value, "widened"):  # The two readings of a sum that overflows.
+            widened, wrapped = self._updated([value.widened, value.wrapped], time)
+            return value._replace(widened=widened, wrapped=wrapped)
+        if not isinstance(value, Decision):
+            return value
+        holders = {clbit: self._holder(clbit, time) for clbit in clbits_of(value)}
+        zeros = {clbit: False for clbit, new in holders.items() if new is None}
+        names = {clbit: new for clbit, new in holders.items() if new is not None and new != clbit}
+        test = given(value, zeros, True) if zeros else value
+        return renamed(test, names) if names else test
+
+    def _holder(self, clbit: int, time: int) -> int | None:
+        """Return the clbit that now has what `clbit` had at that time, or None if that was 0."""
+        writes = self._writes.get(clbit, [])
+        later = bisect_right(writes, time, key=attrgetter("time"))
+        if later == len(writes):
+            return self._holder(*self._moved[clbit]) if clbit in self._moved else clbit
+        if not later:
+            return None
+        if (clbit, later) not in self._saved:
+            if writes[later].is_conditional or clbit in self._moved:
+                raise InputError(
+                    "a stored value is read after the bit it came from was overwritten under a "
+                    "condition or in a subroutine's result: measure into another bit there"
+                )
+            start = later - 1
+            while start >= 0 and writes[start].is_conditional:
+                start -= 1
+            ops = range(writes[start].place if start >= 0 else 0, writes[later].place)
+            [saved] = self.new_scratch(1)
+            self._writes[saved] = [writes[later - 1]]
+            self._saved[clbit, later] = saved
+            self.builder.hidden.add(saved)
+            self.builder.rename(clbit, saved, ops)
+        return self._saved[clbit, later]
 
     def _release(self, clbit: int) -> None:
         if self._held.pop(clbit, None):
@@ -154,25 +226,18 @@ class Memory:
 
     def _move(self, source: int, target: int) -> bool:
         """Let the measurements into `source` have gone to `target`, if nothing could tell."""
-        since, side = self._first_use[source]
-        replaces = side == self.side or target not in self._written
-        if source in self.builder.aliases or self._touched.get(target, 0) > since or not replaces:
+        if source in self.builder.hidden:  # It saves an earlier value, which may be read again.
+            return False
+        since, place, side = self._first_use[source]
+        replaces = side == self.side or target not in self._writes
+        if source in self._moved or self._touched.get(target, 0) > since or not replaces:
             return False
         self.builder.aliases[source] = target
         if target < 0:
-            self._first_use.setdefault(target, (since, side))
-        self._written[source] = self._written[target] = self._last_write = self._touch(target, side)
+            self._first_use.setdefault(target, (since, place, side))
+        self._write(target, place, side)
+        self._moved[source] = target, self._last_write
         return True
-
-
-def _sources(value: Any) -> Iterator[int]:
-    """The clbits behind a value, or behind the items of an array."""
-    if isinstance(value, list):
-        for item in value:
-            yield from _sources(item)
-    for bit in getattr(value, "bits", ()):
-        if isinstance(bit, Decision):
-            yield from clbits_of(bit)
 
 
 def _given(arms: Sequence[Arm], condition: Condition, holds: bool) -> list[Arm]:

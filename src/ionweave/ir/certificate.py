@@ -18,6 +18,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from ionweave.ir.adaptation import Adaptation
 from ionweave.ir.arrays import Ints
 from ionweave.ir.gates import GATE, Gates, describe
 from ionweave.ir.substitution import Substitution
@@ -169,6 +170,8 @@ class Certificate:
     `head` is a Clifford that maps basis states to basis states as `prepare` says. In unitary mode
     it is empty or, for a zero input, leaves that input as it is. `branches` holds the unitary-mode
     chains of the two sides of each `Branch`, by its index among the non-unitary ops.
+
+    With an `adaptation`, the chain starts from the circuit that this leaves.
     """
 
     steps: tuple[Step, ...]
@@ -176,9 +179,11 @@ class Certificate:
     body: Gates
     deferred: tuple[int, ...] = ()
     branches: Mapping[int, tuple["Certificate", "Certificate"]] = field(default_factory=dict)
+    adaptation: Adaptation | None = None
 
     def __repr__(self) -> str:
         parts = [_describe("deferred", self.deferred), *map(_describe_step, self.steps)]
+        parts[:0] = [_describe_step(self.adaptation)] if self.adaptation else []
         parts += [_describe("head", self.head), _describe("body", self.body)]
         for index, sides in self.branches.items():
             named = zip(("then", "otherwise"), sides, strict=False)

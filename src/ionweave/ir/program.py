@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.ir.arrays import Floats
-from ionweave.ir.circuit import Barrier, Measure, Register, Reset
+from ionweave.ir.circuit import Barrier, Measure, Parity, Register, Reset, Rules
 from ionweave.ir.expression import Expression
 
 Mode: TypeAlias = Literal["sampling", "unitary"]
@@ -65,14 +65,6 @@ class If:
 Op: TypeAlias = U | SymbolicRz | MQ | Measure | Reset | Barrier | If
 
 
-@dataclass(frozen=True, slots=True)
-class Parity:
-    """The XOR of some bits, inverted if `flip`."""
-
-    xor: tuple[int, ...]
-    flip: bool = False
-
-
 @dataclass(frozen=True)
 class NativeProgram:
     """`prepare` has a rule for each qubit and `readout` a (clbit, rule) for each final
@@ -80,6 +72,10 @@ class NativeProgram:
 
     With `inputs` "zero" the program serves the all-zero input alone. With a `permutation`, the
     state of the source's qubit q ends on qubit `permutation[q]`.
+
+    `scratch` and `computed` are as in `Circuit`, and come after the readout. `active_qubits` lists
+    the qubits that the machine holds if it has too few for the idle ones. `measurement_order` has
+    the clbit of each of the source's mid-circuit measurements, in the source's order.
     """
 
     mode: Mode
@@ -88,7 +84,7 @@ class NativeProgram:
     clbits: int
     ops: tuple[Op, ...]
     prepare: tuple[Parity, ...] = ()
-    readout: tuple[tuple[int, Parity], ...] = ()
+    readout: Rules = ()
     parameters: tuple[str, ...] = ()
     expressions: tuple[Expression, ...] = ()
     quantum_registers: tuple[Register, ...] = ()
@@ -96,6 +92,10 @@ class NativeProgram:
     name: str = "circuit"
     inputs: Literal["any", "zero"] = field(default="any", kw_only=True)
     permutation: tuple[int, ...] | None = field(default=None, kw_only=True)
+    scratch: int = field(default=0, kw_only=True)
+    computed: Rules = field(default=(), kw_only=True)
+    active_qubits: tuple[int, ...] | None = field(default=None, kw_only=True)
+    measurement_order: tuple[int, ...] | None = field(default=None, kw_only=True)
 
 
 def walk(ops: Sequence[Op]) -> Iterator[Op]:

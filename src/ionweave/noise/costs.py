@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from ionweave.ir.active_qubits import machine_width
 from ionweave.ir.arrays import Floats
 from ionweave.ir.circuit import Branch, Circuit
 from ionweave.ir.gates import ANGLE_NOISE, CONTROLLED, QUARTER_TURN, Gates, is_pair, joined
@@ -144,7 +145,7 @@ def ops_drive(ops: Sequence[Op]) -> Drive:
 
 def program_cost(program: NativeProgram, noise: NoiseModel, target: Target | None = None) -> Cost:
     """The exact cost, with the pulses counted in the target's native gates."""
-    cost = drive_cost(ops_drive(program.ops), program.qubits + program.ancillas, noise)
+    cost = drive_cost(ops_drive(program.ops), machine_width(program), noise)
     pulses = count_pulses(program, target or Target()) if noise.p_one_qubit else 0
     reads = count_measurements(program) if noise.p_readout else 0
     loss = -pulses * math.log1p(-noise.p_one_qubit) - reads * math.log1p(-noise.p_readout)

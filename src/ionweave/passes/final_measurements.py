@@ -1,12 +1,12 @@
 """Final measurements, which sampling mode moves into the readout."""
 
-from bisect import bisect_left
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ionweave.ir.circuit import Circuit, Measure, Register, clbits_of, qubits_of
+from ionweave.ir.adaptation import spans_without
+from ionweave.ir.circuit import Barrier, Circuit, Measure, Register, clbits_of, qubits_of
 from ionweave.ir.gates import NON_UNITARY, Gates, gate_list, joined, non_unitary
 from ionweave.ir.library import Span
 
@@ -69,8 +69,27 @@ def final_measurements(circuit: Circuit) -> FinalMeasurements:
             busy_qubits.update(qubits_of(item))
             busy_clbits.update(clbits_of(item))
     positions.reverse()
-    deferred, library = tuple(gates["qubit0"][positions].tolist()), []
-    for span in circuit.library:
-        shift = bisect_left(positions, span.start)
-        library.append(span._replace(start=span.start - shift, end=span.end - shift))
-    return FinalMeasurements(np.delete(gates, positions), deferred, qubit_of, tuple(library))
+    deferred = tuple(gates["qubit0"][positions].tolist())
+    library = spans_without(circuit.library, positions)
+    return FinalMeasurements(np.delete(gates, positions), deferred, qubit_of, library)
+
+
+def measurement_order(circuit: Circuit, is_sampled: bool) -> tuple[int, ...] | None:
+    """List the clbit of each mid-circuit measurement in order, or return None if there is none.
+
+    Barriers make no measurement a mid-circuit one. A final measurement whose clbit is overwritten
+    counts as one, unless sampling mode leaves it out.
+    """
+    if not (ops := circuit.non_unitaries):
+        return None
+    listed = circuit.gates["qubit0"][circuit.gates["kind"] == NON_UNITARY].tolist()
+    unbarred = tuple(Barrier(()) if isinstance(op, Barrier) else op for op in ops)
+    final = set(final_measurements(replace(circuit, non_unitaries=unbarred)).deferred)
+    left_out = set(final_measurements(circuit).deferred if is_sampled else ())
+    order, later = [], set[int]()
+    for index in reversed(listed):
+        if isinstance(op := ops[index], Measure):
+            if index not in left_out and (index not in final or op.clbit in later):
+                order.append(op.clbit)
+            later.add(op.clbit)
+    return tuple(reversed(order)) or None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ionweave.ir.certificate import Certificate, mapped
-from ionweave.ir.circuit import Branch, Circuit, Measure
+from ionweave.ir.circuit import Branch, Circuit, Measure, Rules, result_rules
 from ionweave.ir.gates import NON_UNITARY, Gates, X, gate_list, is_pair, joined, rotation
 from ionweave.ir.library import Span
 from ionweave.ir.permutation import permutation_of
@@ -17,9 +17,14 @@ from ionweave.ir.xor_layers import xor_rules
 from ionweave.noise.costs import input_cost
 from ionweave.noise.model import NoiseModel
 from ionweave.options import Options
-from ionweave.passes.final_measurements import FinalMeasurements, final_measurements
+from ionweave.passes.final_measurements import (
+    FinalMeasurements,
+    final_measurements,
+    measurement_order,
+)
 from ionweave.pipeline.library import synthesize
 from ionweave.schedule.emit import emit
+from ionweave.schedule.parallel import in_parallel_rounds
 from ionweave.schedule.scheduler import used_width
 from ionweave.synthesis.budget import Threads
 from ionweave.task import ScoredCandidate, Task
@@ -65,7 +70,7 @@ def assemble(
     widths += [max(rule.xor, default=-1) + 1 for rule in rules]
     permutation = permutation_of(certificate.steps, qubits)
     prepare: tuple[Parity, ...] = ()
-    readout: tuple[tuple[int, Parity], ...] = ()
+    readout: Rules = ()
     if measured is None:
         ops += _moved_measurements(circuit, final.deferred, permutation or range(qubits))
     else:
@@ -87,7 +92,14 @@ def assemble(
         quantum_registers=circuit.quantum_registers,
         classical_registers=circuit.classical_registers,
         name=circuit.name,
+        scratch=circuit.scratch,
+        computed=circuit.computed,
+        measurement_order=measurement_order(circuit, sampling),
     )
+    if sampling and not any(isinstance(op, Measure | If) for op in ops):
+        # Every clbit is then a parity of the final outcomes, computed or not.
+        readout = result_rules(dict(readout), circuit.computed, circuit.clbits)
+        program = replace(program, readout=readout, scratch=0, computed=())
     return program, replace(certificate, deferred=final.deferred), method
 
 
@@ -125,6 +137,9 @@ class _Assembler:
         )
         if task.measured is None and len(found.head):
             found = _without_xor_layer(found, task.qubits)
+
+        if task.target.max_gate_qubits == 2:
+            found = replace(found, body=in_parallel_rounds(found.body))
 
         compiled, branches = {}, {}
         for index, non_unitary in enumerate(non_unitaries):

@@ -41,6 +41,8 @@ def serial_program(circuit: Circuit) -> NativeProgram:
         parameters=circuit.parameters,
         expressions=circuit.expressions,
         name=circuit.name,
+        scratch=circuit.scratch,
+        computed=circuit.computed,
     )
 
 

@@ -51,9 +51,8 @@ class Experiment:
         qubits = sorted({*measured, *(qubit for op in ops for qubit in op_qubits(op))})
         recorded = sum(1 << clbit for clbit in written - rules.keys())
         independent, prepared = parities[: len(pivots)], len(ops) - len(body)
-        return cls(
-            ops, tuple(qubits), program.clbits, recorded, tuple(measured), independent, prepared
-        )
+        clbits = program.clbits + program.scratch
+        return cls(ops, tuple(qubits), clbits, recorded, tuple(measured), independent, prepared)
 
     @property
     def is_random(self) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ionweave.ir.arrays import Flags
-from ionweave.ir.circuit import Barrier, Circuit, Measure, clbits_of, qubits_of
+from ionweave.ir.circuit import Barrier, Circuit, Measure, Rules, clbits_of, qubits_of
 from ionweave.ir.gates import NON_UNITARY, Gates, is_pair
 from ionweave.ir.program import Parity
 from ionweave.verify.error_budget import require
@@ -55,13 +55,18 @@ def _terms(rule: Parity, count: int) -> Flags:
     return terms
 
 
-def require_prepare(head: Words, prepare: Sequence[Parity]) -> None:
-    """The Clifford `head` leaves each qubit in the parity of the input that its rule names."""
+def require_prepare(head: Words, prepare: Sequence[Parity], cleared: Sequence[int] = ()) -> None:
+    """The Clifford `head` leaves each qubit in the parity of the input that its rule names.
+
+    The `cleared` qubits have to enter `head` in 0, so no rule may read their input bits.
+    """
     qubits = len(head) // 2
     require(len(prepare) == qubits, "prepare needs one rule for each qubit")
+    significant = ~z_row(cleared, head)
     for qubit, rule in enumerate(prepare):
         expected = z_row(np.flatnonzero(_terms(rule, qubits)), head, rule.flip)
-        require((head[2 * qubit + 1] == expected).all(), f"prepare is wrong for qubit {qubit}")
+        is_right = (head[2 * qubit + 1] & significant == expected).all()
+        require(is_right, f"prepare is wrong for qubit {qubit}")
 
 
 def fixes_zero(frame: Words) -> bool:
@@ -71,9 +76,9 @@ def fixes_zero(frame: Words) -> bool:
 
 
 def require_readout(
-    leftover: Words, qubits: int, readout: Sequence[tuple[int, Parity]], measured: Mapping[int, int]
+    leftover: Words, qubits: int, readout: Rules, measured: Mapping[int, Parity]
 ) -> None:
-    """Each rule, read after `leftover`, is the measurement that its clbit would have had before."""
+    """Each rule, read after `leftover`, is the parity of qubits that its clbit is before it."""
     paired = all(len(item) == 2 and isinstance(item[1], Parity) for item in readout)
     require(paired, "readout is malformed")
     clbits = sorted(clbit for clbit, _ in readout)
@@ -82,7 +87,8 @@ def require_readout(
     significant = ~z_row(range(qubits, width), leftover)
     last_terms, last_expected = np.zeros(width, dtype=np.bool_), z_row((), leftover)
     for clbit, rule in sorted(readout, key=lambda item: len(item[1].xor)):
-        terms, expected = _terms(rule, width), z_row([measured[clbit]], leftover, rule.flip)
+        terms, wanted = _terms(rule, width), measured[clbit]
+        expected = z_row(wanted.xor, leftover, rule.flip != wanted.flip)
         # Given that the last rule is right, this one is if their XOR is. Long rules tend to nest.
         if np.count_nonzero(terms ^ last_terms) >= len(rule.xor):
             last_terms[:], last_expected[:] = False, 0

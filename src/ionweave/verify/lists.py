@@ -99,9 +99,10 @@ class Lists:
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
         rows: list[GateRow] = []
+        clbits = circuit.clbits + circuit.scratch
         self._starts = np.zeros(len(circuit.non_unitaries) + 1, dtype=np.int64)
         for index, non_unitary in enumerate(circuit.non_unitaries):
-            require(all(0 <= c < circuit.clbits for c in clbits_of(non_unitary)), "no such clbit")
+            require(all(0 <= c < clbits for c in clbits_of(non_unitary)), "no such clbit")
             for qubit in qubits_of(non_unitary):
                 require(
                     0 <= qubit < circuit.qubits, "a non-unitary op is on no qubit of the circuit"

@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 from ionweave.ir.certificate import Certificate
-from ionweave.ir.circuit import Branch, Circuit, Measure, clbits_of, qubits_of
+from ionweave.ir.circuit import Branch, Circuit, Measure, clbits_of, qubits_of, result_rules
 from ionweave.ir.gates import NON_UNITARY, Gates, gate_list, is_pair, joined
 from ionweave.ir.program import If, NativeProgram, Op, Parity
 from ionweave.options import Options
+from ionweave.verify.adaptation import adapted
 from ionweave.verify.boundary import (
     fixes_zero,
     require_prepare,
@@ -48,7 +49,9 @@ def prove(
         limits.append(options.tolerance)
         circuit = with_forced_measurements(circuit, options)
     _require_same_header(circuit, program)
-    lists, budget = Lists(circuit), ErrorBudget(min(limits, default=0.0))
+    written, budget = circuit, ErrorBudget(min(limits, default=0.0))
+    circuit, program, cleared = adapted(circuit, program, certificate.adaptation, budget)
+    lists = Lists(circuit)
     require(
         are_indices(certificate.deferred, len(circuit.non_unitaries)),
         "the deferred ops are not distinct ops of the circuit",
@@ -56,17 +59,19 @@ def prove(
     source = lists.checked(circuit.gates, circuit.qubits)
     kept, qubit_of = without_deferred(circuit, source, certificate.deferred)
     measured = frozenset(qubit_of.values()) if program.mode == "sampling" else None
-    scope = Scope(lists, budget, circuit.qubits, program.inputs == "zero", measured)
+    is_zero = program.inputs == "zero" or 0 < len(cleared) == circuit.qubits
+    scope = Scope(lists, budget, circuit.qubits, is_zero, measured)
     chain = validate(certificate, scope, program.qubits + program.ancillas)
 
     last = _follow(kept, chain)
     if program.mode == "sampling":
-        _finish_sampling(last, chain, program, qubit_of)
+        _finish_sampling(last, chain, program, _readout(circuit, program, qubit_of), cleared)
     else:
+        _require_same_classical_work(circuit, program)
         lists.require_order_kept(source, certificate.deferred)
         _finish_unitary(last, chain, program, certificate.deferred)
     if options is not None:
-        require_granted(circuit, program, options)
+        require_granted(written, program, options)
     return budget.rounding
 
 
@@ -79,6 +84,25 @@ def _require_same_header(circuit: Circuit, program: NativeProgram) -> None:
     )
     require(program.mode in ("sampling", "unitary"), "the program has no known mode")
     require(program.inputs in ("any", "zero"), "the program has no known inputs")
+
+
+def _require_same_classical_work(circuit: Circuit, program: NativeProgram) -> None:
+    same = (program.scratch, program.computed) == (circuit.scratch, circuit.computed)
+    require(same, "the program's computed clbits are not the circuit's")
+
+
+def _readout(
+    circuit: Circuit, program: NativeProgram, qubit_of: Mapping[int, int]
+) -> dict[int, Parity]:
+    """Return the parity of the circuit's qubits that the readout has to give each clbit.
+
+    If no op uses a clbit, the readout may do the circuit's classical work as well.
+    """
+    measured = {clbit: Parity((qubit,)) for clbit, qubit in qubit_of.items()}
+    if program.scratch or program.computed or any(type(op) in (Measure, If) for op in program.ops):
+        _require_same_classical_work(circuit, program)
+        return measured
+    return dict(result_rules(measured, circuit.computed, circuit.clbits))
 
 
 def _follow(gates: Gates, chain: Chain) -> Gates:
@@ -94,7 +118,11 @@ def _head_frame(chain: Chain) -> Words:
 
 
 def _finish_sampling(
-    last: Gates, chain: Chain, program: NativeProgram, qubit_of: Mapping[int, int]
+    last: Gates,
+    chain: Chain,
+    program: NativeProgram,
+    measured: Mapping[int, Parity],
+    cleared: Sequence[int],
 ) -> None:
     """The last link, the XOR layers and the ops."""
     scope, width = chain.scope, program.qubits + program.ancillas
@@ -103,9 +131,9 @@ def _finish_sampling(
     require(all(bit < program.qubits for bit in reads), "prepare reads an ancilla")
     # What holds for any basis state of the added ancillas holds when they start in 0.
     untouched = (Parity((ancilla,)) for ancilla in range(program.qubits, scope.qubits))
-    require_prepare(_head_frame(chain), (*program.prepare, *untouched))
+    require_prepare(_head_frame(chain), (*program.prepare, *untouched), cleared)
     frame = leftover(last, chain.head, chain.body, scope, width - scope.qubits)
-    require_readout(frame, scope.qubits, program.readout, qubit_of)
+    require_readout(frame, scope.qubits, program.readout, measured)
     _match_ops(chain, program.ops, width)
 
 

@@ -67,5 +67,6 @@ def _validate_branches(branches: Any, outer: Scope) -> dict[int, tuple[Chain, ..
             "a side of a branch has no certificate",
         )
         require(all(are_indices(side.deferred, 0) for side in sides), "a branch defers an op")
+        require(all(side.adaptation is None for side in sides), "a branch is adapted")
         chains[index] = tuple(validate(side, scope, scope.qubits) for side in sides)
     return chains

@@ -191,7 +191,7 @@ class Evaluator:
             else:
                 held = self.memory.hold(left)  # The right side might measure into its bits.
                 right = get(operand, scope, real)
-                self.memory.recall(held)
+                left = self.memory.recall(held)
             if real and symbol == "/":
                 a, b = number(left), number(right)
                 if isinstance(a, int) and isinstance(b, int) and b and a % b:

@@ -14,7 +14,12 @@ from ionweave.ir.program import NativeProgram, Parity
 from ionweave.verify.boundary import differs
 from ionweave.verify.error_budget import require
 from ionweave.verify.simulation import stabilizers
-from ionweave.verify.simulation.distances import outcomes, trace_distance, variation_distance
+from ionweave.verify.simulation.distances import (
+    outcomes,
+    trace_distance,
+    variation_distance,
+    with_results,
+)
 from ionweave.verify.simulation.experiment import Experiment, of_circuit, of_program
 from ionweave.verify.simulation.states import MAX_QUBITS, Amplitudes, Simulator, TooLargeError
 
@@ -50,16 +55,18 @@ def _compare(circuit: Circuit, program: NativeProgram, tolerance: float) -> Verd
         return Verdict("different", counts)
     if unshared := set(program.parameters) ^ set(circuit.parameters):
         return Verdict("different", f"only one of them has the parameter {min(unshared)!r}")
-    try:
-        source, compiled = _with_readouts(
-            of_circuit(circuit, program), of_program(program), program
-        )
-    except ProofError as error:
-        return Verdict("different", error.args[0])
-    clbits = max([circuit.clbits, *(clbit + 1 for clbit in source.readout)])
-    if program.clbits != clbits:
+    source = of_circuit(circuit, program)
+    clbits = len(source.results)
+    # In files of versions 1 and 2, a local bit that a computed one comes from is a clbit too.
+    if program.clbits < clbits or (program.clbits > clbits and not circuit.computed):
         counts = f"the circuit has {clbits} clbits and the program {program.clbits}"
         return Verdict("different", counts)
+    try:
+        compiled = of_program(program)
+        compiled = replace(compiled, results=compiled.results[:clbits])
+        source, compiled = _with_readouts(source, compiled, program)
+    except ProofError as error:
+        return Verdict("different", error.args[0])
     verdict = _compare_cliffords(source, compiled, program)
     if verdict and (verdict.outcome == "equal" or not tolerance):
         return verdict
@@ -83,6 +90,9 @@ def _with_readouts(
         return source.deferring(ours), compiled.deferring(theirs)
     places = range(program.qubits) if program.permutation is None else program.permutation
     require(sorted(places) == [*range(program.qubits)], "the permutation is malformed")
+    plain = [Parity((clbit,)) for clbit in range(len(source.results))]
+    is_plain = source.results == compiled.results == plain  # Or else outcomes have to be followed.
+    ours = {measure: place for measure, place in ours.items() if is_plain}
     moved = {measure: replace(measure, qubit=places[measure.qubit]) for measure in ours}
     ours = {measure: place for measure, place in ours.items() if moved[measure] in theirs}
     theirs = {moved[measure]: theirs[moved[measure]] for measure in ours}
@@ -97,6 +107,8 @@ def _compare_cliffords(
     if (theirs := stabilizers.clifford_frame(compiled)) is None:
         return None
     is_zero = program.inputs == "zero"
+    if program.mode == "unitary" and source.results != compiled.results:
+        return None
     if program.mode == "unitary" and is_zero:
         if stabilizers.same_state(source, compiled):
             return Verdict("equal", "both are Clifford, and make the same state of the zero input")
@@ -105,9 +117,10 @@ def _compare_cliffords(
         if not differs(theirs, ours, program.qubits):
             return Verdict("equal", "both are the same Clifford operation")
         return Verdict("different", "they are different Clifford operations")
-    clbits, zero = sorted({*source.readout, *compiled.readout}), Parity(())
-    expected = stabilizers.observables(ours, (source.readout.get(c, zero) for c in clbits))
-    actual = stabilizers.observables(theirs, (compiled.readout.get(c, zero) for c in clbits))
+    expected, actual = (
+        stabilizers.observables(frame, (rule.through(side.readout) for rule in side.results))
+        for frame, side in ((ours, source), (theirs, compiled))
+    )
     if stabilizers.same_samples(expected, actual, program):
         inputs = "the zero input" if is_zero else "every input"
         return Verdict("equal", f"both are Clifford, and their outcomes agree on {inputs}")
@@ -147,7 +160,10 @@ def _compare_states(
             state[: 1 << program.qubits] = rng.normal(size=2 << program.qubits).view(np.complex128)
             state /= np.linalg.norm(state)
         ours, theirs = next(pairs)
-        distance = trace_distance(ours.run(state), theirs.run(state))
+        distance = trace_distance(
+            with_results(ours.run(state), source.results),
+            with_results(theirs.run(state), compiled.results),
+        )
         if not distance <= limit:
             return Verdict("different", f"on {one} the results differ by {distance:.2g}")
         worst, work, tried = max(worst, distance), work + ours.work + theirs.work, tried + 1
@@ -169,7 +185,7 @@ def _compare_samples(
         results = []
         for side, start in zip(next(pairs), (value, prepared), strict=True):
             ensemble = side.run(_basis_state(start, source.width))
-            results.append(outcomes(ensemble, side.experiment.readout, program.clbits))
+            results.append(outcomes(ensemble, side.experiment.readout, side.experiment.results))
             work += side.work + 50 * ensemble.rows.size  # Outcomes are sorted, which is slow.
         distance = variation_distance(*results)
         if not distance <= limit:

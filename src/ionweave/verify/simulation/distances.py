@@ -1,7 +1,7 @@
 """How far two simulated results are apart, from 0 to 1."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,15 +27,30 @@ def trace_distance(first: Ensemble, second: Ensemble) -> float:
     return float(distance)
 
 
+def with_results(ensemble: Ensemble, results: Sequence[Parity]) -> Ensemble:
+    """Return the ensemble with each history's measured clbits replaced by the result's clbits."""
+    masks = [(sum(1 << clbit for clbit in rule.xor), rule.flip) for rule in results]
+    values = [
+        sum(((value & mask).bit_count() + flip) % 2 << k for k, (mask, flip) in enumerate(masks))
+        for value in ensemble.values
+    ]
+    return ensemble._replace(values=values)
+
+
 def outcomes(
-    ensemble: Ensemble, readout: Mapping[int, Parity], clbits: int
+    ensemble: Ensemble, readout: Mapping[int, Parity], results: Sequence[Parity]
 ) -> tuple[NDArray[np.uint64], Floats]:
     """Labels of the clbits' possible values, which may repeat, and their probabilities.
 
     A label is the XOR of a fixed random word for each clbit that is 1, so it fits any register.
     """
-    words = np.random.default_rng(0).integers(2**64, size=clbits, dtype=np.uint64).tolist()
+    drawn = np.random.default_rng(0).integers(2**64, size=len(results), dtype=np.uint64).tolist()
     flipped, by_qubit = 0, [0] * (ensemble.rows.shape[1].bit_length() - 1)
+    words: dict[int, int] = defaultdict(int)  # What each measured clbit adds to the label.
+    for word, rule in zip(drawn, results, strict=True):
+        flipped ^= word * rule.flip
+        for clbit in rule.xor:
+            words[clbit] ^= word
     for clbit, rule in readout.items():
         flipped ^= words[clbit] * rule.flip
         for qubit in rule.xor:

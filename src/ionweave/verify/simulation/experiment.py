@@ -12,6 +12,7 @@ from ionweave.ir.circuit import (
     Measure,
     NonUnitaryOp,
     Reset,
+    Rules,
     clbits_of,
     qubits_of,
 )
@@ -25,13 +26,17 @@ from ionweave.verify.native import stretches
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """`angles[k]` is the value of expression k. `readout` maps a clbit to its rule."""
+    """`angles[k]` is the value of expression k. `readout` maps a clbit to its rule.
+
+    `results` gives each clbit of the result as a parity of the clbits that were measured.
+    """
 
     width: int
     gates: Gates
     non_unitaries: Sequence[NonUnitaryOp]
     readout: Mapping[int, Parity]
     expressions: Sequence[Expression]
+    results: Sequence[Parity]
     angles: tuple[float, ...] = ()
 
     def bound(self, values: Mapping[str, float]) -> "Experiment":
@@ -88,7 +93,13 @@ def of_circuit(circuit: Circuit, program: NativeProgram) -> Experiment:
         circuit.non_unitaries,
         {qubit: Parity((qubit,)) for qubit in measured},
         circuit.expressions,
+        _results(circuit.computed, max(circuit.clbits, len(measured))),
     )
+
+
+def _results(computed: Rules, clbits: int) -> list[Parity]:
+    rules = dict(computed)
+    return [rules.get(clbit) or Parity((clbit,)) for clbit in range(clbits)]
 
 
 def of_program(program: NativeProgram) -> Experiment:
@@ -115,10 +126,18 @@ def of_program(program: NativeProgram) -> Experiment:
 
     gates = lowered(program.ops)
     lists = Lists(
-        Circuit(width, program.clbits, gates, tuple(non_unitaries), (), program.expressions)
+        Circuit(
+            width,
+            program.clbits + program.scratch,
+            gates,
+            tuple(non_unitaries),
+            (),
+            program.expressions,
+        )
     )
     sides = [
         side for op in non_unitaries if isinstance(op, Branch) for side in (op.then, op.otherwise)
     ]
     lists.checked(joined([gates, *sides]), width)
-    return Experiment(width, gates, non_unitaries, dict(program.readout), program.expressions)
+    readout, results = dict(program.readout), _results(program.computed, program.clbits)
+    return Experiment(width, gates, non_unitaries, readout, program.expressions, results)
