@@ -7,6 +7,8 @@ A page's blocks run in order, in an empty folder that holds a copy of examples/:
   lines that start with `$ `; the output shown there is not compared.
 - A block whose opening fence ends in `no-run`, as in "```sh no-run", is skipped. That is for
   installs, long benchmarks and whatever needs a cluster.
+- A block whose opening fence ends in `vendors` needs a vendor's SDK. Those are run by
+  `vendors/test_tutorial.py`.
 
 Blocks in other languages are not run. A plain `ionweave` command runs in this process, to save its
 start-up time.
@@ -51,10 +53,10 @@ def run_command(line):
         )
 
 
-def run_page(text, name):
+def run_page(text, name, skipped=("no-run", "vendors")):
     namespace = {"__name__": "__main__"}
     for language, remark, code in BLOCK.findall(text):
-        if remark.strip() == "no-run":
+        if remark.strip() in skipped:
             continue
         if language == "python":
             exec(compile(code, name, "exec"), namespace)
@@ -62,6 +64,7 @@ def run_page(text, name):
             pattern = r"(?m)^\$ (.*)" if language == "console" else r"(?m)^(.+)"
             for line in re.findall(pattern, code.replace("\\\n", " ")):
                 run_command(line)
+    return namespace
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -161,4 +164,4 @@ def test_the_targets_page_has_the_presets_figures_and_a_file_that_loads(tmp_path
         assert figures == [target.qubits, *errors, target.one_qubit_seconds, target.gate_seconds]
     [sample] = (code for language, _, code in BLOCK.findall(text) if language == "toml")
     (tmp_path / "h2.toml").write_text(sample, "utf-8")
-    assert as_target(tmp_path / "h2.toml").qubits == 56
+    assert as_target(tmp_path / "h2.toml").two_qubit_error == 1.05e-3

@@ -8,6 +8,7 @@ from types import ModuleType
 from ionweave.errors import MissingExtraError
 
 EXTRAS = {
+    "braket": "braket",
     "cirq": "cirq",
     "dask": "cluster",
     "distributed": "cluster",

@@ -40,6 +40,8 @@ class Program(TargetedProgram):
         parameters: the names of the unbound parameters, in the order that `bind` takes them.
         inputs: `"zero"` if the program is right for the all-zero input alone, else `"any"`.
         permutation: the qubit on which each qubit's state ends, or None if none has moved.
+        active_qubits: the qubits that exported circuits keep, in order, if the target has too few
+            for the idle ones. Otherwise None.
         target: the machine that it was compiled for.
         noise: the noise model behind `cost`.
         report: what the compile found, such as `input_cost`, `proved` and `term_orders`. None for a
@@ -101,7 +103,7 @@ class Program(TargetedProgram):
     def to_stim(self, initial_state: int | str = 0) -> "stim.Circuit":
         """A Clifford program as a Stim circuit, whose samples need no decoding.
 
-        Each sample has the mid-circuit measurements in order, then the final ones by clbit.
+        Each sample has the mid-circuit measurements in order, then the final and computed clbits.
         """
         import stim
 
@@ -126,6 +128,19 @@ class Program(TargetedProgram):
         check_format("aqt", self.target)
         return jobs.aqt_job(self, initial_state, shots)
 
+    def to_braket(self, initial_state: int | str = 0) -> Any:
+        """A Braket circuit with the native gates in a verbatim box. It needs an IonQ or AQT target.
+
+        Pass the task's whole result to `decode`.
+        """
+        from ionweave.export.braket import braket_circuit
+
+        return braket_circuit(self, initial_state)
+
+    def to_qir(self, initial_state: int | str = 0) -> str:
+        """The text of a QIR module, which Helios takes. It needs a Quantinuum target."""
+        return "".join(program_text(self, "qir", initial_state))
+
     def decode(
         self,
         results: Any,
@@ -137,16 +152,18 @@ class Program(TargetedProgram):
 
         Args:
             results: counts or probabilities, a list or array of shots, a `BitArray`, one pub's
-                result from a Sampler V2, a Qiskit `Result`, a pytket `BackendResult`, or a vendor's
-                JSON response.
+                result from a Sampler V2, a Qiskit `Result`, a pytket `BackendResult`, a Braket
+                task's result, Quantinuum's `QsysResult` or `QIRResult`, or a vendor's JSON.
             convention: how strings and numbers spell bits. `"qiskit"` strings have bit 0 last and
                 `"braket"` strings have it first; `"ionq"` keys are decimal numbers whose lowest
-                bit is bit 0. A tuple or an array row always has bit 0 first.
+                bit is bit 0. A tuple or an array row always has bit 0 first, and a result that
+                says where its bits are is read by that.
             as_counts: answer with counts in Qiskit's spelling, whatever was given.
 
         Returns:
-            The same form as was given. A pub's result gives a `BitArray`, a `Result` counts, and a
-            `BackendResult` counts of tuples.
+            The same form as was given. A pub's result gives a `BitArray`, a `Result` counts, a
+            `BackendResult` counts of tuples, and Braket's result or QIR's text counts with bit 0
+            first.
         """
         return decode(self._readout, results, convention, as_counts)
 
@@ -191,7 +208,8 @@ class Program(TargetedProgram):
         """Write the format that the name ends in, whole or not at all.
 
         That is `.json` for a program file, the only kind that can be loaded again, or `.qasm`,
-        `.stim`, `.ionq.json` or `.aqt.json`. The keywords are as in `to_qiskit` and `to_aqt`.
+        `.stim`, `.ionq.json`, `.aqt.json` or `.ll` for QIR. The keywords are as in `to_qiskit` and
+        `to_aqt`.
         """
         if os.path.realpath(path) == self._source_file:
             raise InputError("the output would replace the source circuit", os.fspath(path))

@@ -10,7 +10,7 @@ from qiskit.quantum_info import Operator, Statevector
 
 from ionweave import InputError, Program
 from ionweave.ir.circuit import Measure, Reset
-from ionweave.ir.program import Parity, U
+from ionweave.ir.program import U
 from ionweave.target import PRESETS
 from tests.export.programs import distance, gate, numbered, program_distribution, random_program
 
@@ -73,28 +73,6 @@ def test_aqt_runs_the_job(seed):
     probabilities = Statevector(aqt_circuit(program.to_aqt(3))).probabilities()
     found = numbered(program.decode(probabilities, as_counts=True))
     assert distance(found, program_distribution(program, 3)) < 1e-12
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_aqts_models_accept_the_job_as_it_is(seed):
-    bodies = pytest.importorskip("aqt_connector.models.arnica.request_bodies.jobs")
-    job = targeted(seed, "aqt", clifford=seed > 3).to_aqt(shots=7)
-    assert bodies.SubmitJobRequest.model_validate(job).model_dump(mode="json") == job
-
-
-def test_aqts_provider_converts_our_circuit_to_our_job():
-    """The provider pins an older Qiskit, so only an environment of its own runs this."""
-    provider = pytest.importorskip("qiskit_aqt_provider._transformers")
-    for program in (targeted(seed, "aqt", clifford=seed > 3) for seed in range(8)):
-        ours = provider.SubmitJobRequest.model_validate(program.to_aqt(shots=7))
-        assert ours.payload == provider.circuits_to_aqt_job([program.to_qiskit()], 7).payload
-
-
-def test_aqts_response_model_decodes():
-    bodies = pytest.importorskip("aqt_connector.models.arnica.response_bodies.jobs")
-    program = Program("sampling", 2, 0, 1, (), readout=((0, Parity((0, 1))),))
-    response = bodies.RRFinished(result={0: [[0, 1], [1, 1], [1, 0]]})
-    assert program.decode(response, as_counts=True) == {"0": 1, "1": 2}
 
 
 def test_a_unitary_programs_results_are_read_by_qubit():

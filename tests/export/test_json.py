@@ -18,6 +18,7 @@ from tests.export.programs import program_distribution, random_program
 
 SAMPLE = Path(__file__).with_name("version_1.json")
 SAMPLE_2 = Path(__file__).with_name("version_2.json")
+SAMPLE_3 = Path(__file__).with_name("version_3.json")
 
 
 def document_of(program):
@@ -66,6 +67,30 @@ def test_saving_loses_nothing(seed, mode, dynamic, unbound):
         noise=NoiseModel(0.01, 0.02, "register"),
     )
     assert loaded(document_of(program)) == program
+
+
+def test_a_version_3_file_keeps_its_meaning():
+    program = ionweave.load(SAMPLE_3)
+    assert program.to_qiskit().num_qubits == 2
+    assert program.decode([(0, 0, 1), (1, 0, 1), (1, 0, 0)]) == [(0, 0), (1, 1), (1, 0)]
+    assert program.to_stim().compile_sampler().sample(1).tolist() == [[True, False, False]]
+    original, written = json.loads(SAMPLE_3.read_text()), document_of(program)
+    assert {key: written[key] for key in original} == original
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("active_qubits", [1], "lacks qubit 3"),
+        ("active_qubits", [3, 1], "rising order"),
+        ("measurement_order", [2, 2], "a measurement that the ops do not have"),
+        ("computed", [{"clbit": 2, "xor": [], "flip": False}], "from 0 to below 2"),
+        ("scratch", 0, "from 0 to below 2"),
+    ],
+)
+def test_damage_to_the_keys_of_version_3_is_named(key, value, message):
+    with pytest.raises(InputError, match=message):
+        loaded(json.loads(SAMPLE_3.read_text()) | {key: value})
 
 
 def test_a_version_2_file_keeps_its_meaning():
@@ -117,7 +142,7 @@ def test_reads_what_editors_save(encoding):
     ("path", "value", "message"),
     [
         (("format",), "other", "not an ionweave program"),
-        (("version",), 3, "version 3, but 1 to 2 are known: upgrade"),
+        (("version",), 4, "version 4, but 1 to 3 are known: upgrade"),
         (("version",), True, "version must be a whole number"),
         (("mode",), "unitary", "cannot have prepare or readout"),
         (("qubits",), 10**9, "qubits must be a whole number"),

@@ -96,3 +96,16 @@ def test_a_backend_result_is_read_by_name():
         assert program.decode(BackendResult(c_bits=bits, shots=shots)) == {(1, 0): 2, (1, 1): 1}
     with pytest.raises(InputError, match="does not have the bits"):
         program.decode(BackendResult(c_bits=[pytket.Bit(0), pytket.Bit(1)], shots=shots))
+
+
+def test_only_the_qubits_that_the_readout_uses_are_measured():
+    program = Program("sampling", 5, 0, 1, (), readout=((0, Parity((1, 3))),))
+    program = replace(program, target=PRESETS["quantinuum-h2"])
+    assert program.to_qiskit().count_ops() == {"measure": 2}
+    assert (
+        program.to_qasm().count("\nmeasure ")
+        == program.to_qir().count("call void @__quantum__qis__mz")
+        == 2
+    )
+    assert '"required_num_qubits"="2"' in program.to_qir()
+    assert program.decode({"raw": ["00010", "01010"]}) == {"c": ["1", "0"]}

@@ -1,4 +1,5 @@
 import math
+import random
 from dataclasses import replace
 
 import pytest
@@ -59,3 +60,51 @@ def test_a_measured_bit_can_control_paulis(value):
 def test_what_stim_cannot_say_is_refused(op, message):
     with pytest.raises(InputError, match=message):
         replace(random_program(0), ops=(op,)).to_stim()
+
+
+def random_rounds(seed):
+    """A Clifford circuit whose measurements are certain, as OpenQASM and for Stim."""
+    rng, qasm, twin, count = random.Random(seed), [], [], 0
+    for kind in rng.choices("xxccczmmmrf", k=25):
+        a, b = rng.sample(range(4), 2)
+        if kind == "m":
+            qasm.append(f"c[{30 - count}] = measure q[{a}];")
+            twin.append(f"M {a}")
+            count += 1
+        elif kind == "f" and count:
+            qasm.append(f"if (c[{31 - count}]) x q[{a}];")
+            twin.append(f"CX rec[-1] {a}")
+        elif kind != "f":
+            name, on = {"x": ("x", [a]), "r": ("reset", [a]), "c": ("cx", [a, b])}.get(
+                kind, ("cz", [a, b])
+            )
+            qasm.append(f"{name} {', '.join(f'q[{qubit}]' for qubit in on)};")
+            twin.append(f"{name.upper().replace('RESET', 'R')} {' '.join(map(str, on))}")
+    ending = "x q; " + " ".join(f"c[{k}] = measure q[{k}];" for k in reversed(range(4)))
+    twin.append("X 0 1 2 3\nM 0 1 2 3")
+    return f"qubit[4] q; bit[31] c; {' '.join(qasm)} {ending}", stim.Circuit("\n".join(twin))
+
+
+@pytest.mark.parametrize("mode", ["sampling", "unitary"])
+def test_a_sample_has_the_mid_circuit_measurements_in_the_sources_order(mode, tmp_path):
+    for seed in range(40):
+        text, twin = random_rounds(seed)
+        ionweave.compile(text, mode=mode, effort=0, threads=1).save(tmp_path / "rounds.json")
+        samples = ionweave.load(tmp_path / "rounds.json").to_stim().compile_sampler().sample(4)
+        assert samples.tolist() == twin.compile_sampler().sample(4).tolist(), seed
+
+
+def test_an_outcome_that_an_earlier_measurement_needs_waits_in_a_spare_qubit():
+    flip = U(1, (math.pi, 0.0, math.pi))
+    ops = (flip, Measure(1, 1), Reset(1), If((1,), 1, (replace(flip, qubit=0),)), Measure(0, 0))
+    ops += (Measure(1, 2),)
+    program = ionweave.Program("unitary", 2, 0, 3, ops, measurement_order=(2, 0, 1))
+    assert program.to_stim().compile_sampler().sample(1).tolist() == [[False, True, True]]
+
+
+def test_computed_clbits_follow_the_mid_circuit_measurements():
+    text = "qubit[2] q; bit[3] m; bit[2] d; x q; m[0] = measure q[0]; m[0] = !m[0]; reset q[0];"
+    text += "if (!m[0]) x q[0]; m[1] = measure q[0]; m[2] = measure q[1];"
+    text += "d[0] = m[0] ^ m[1]; d[1] = m[1] ^ m[2];"
+    sample = ionweave.compile(text, effort=0).to_stim().compile_sampler().sample(1)
+    assert sample.tolist() == [[False, True, True, True, False]]

@@ -35,3 +35,18 @@ def test_a_program_without_a_report_claims_no_proof():
     assert f"2 two-qubit couplings, {pulses} one-qubit pulses" in text
     assert f"about {0.135 * pulses + 1.2:.2f} ms" in text
     assert "XOR of up to 2 outcomes, which readout error flips in 18.00%" in text
+
+
+def test_error_rates_that_no_machine_gave_are_called_stand_ins():
+    def remarks(target, noise=None):
+        program = Program(
+            "unitary", 1, 0, 0, (), noise=noise or NoiseModel.of(target), target=target
+        )
+        return [line for line in program.summary().splitlines() if "stand-ins" in line]
+
+    forte = PRESETS["ionq-forte"]
+    assert not remarks(forte) + remarks(PRESETS["quantinuum-helios"])
+    assert ": one_qubit_error, two_qubit_error, readout_error." in remarks(PRESETS["aqt"])[0]
+    assert ": readout_error." in remarks(replace(forte, readout_error=None))[0]
+    assert remarks(PRESETS["multiqubit"])
+    assert not remarks(PRESETS["multiqubit"], NoiseModel(p_depol=2e-3))

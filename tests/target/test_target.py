@@ -52,7 +52,7 @@ def test_a_bad_file_is_refused(tmp_path, text, message):
 
 
 def test_an_unknown_name_lists_the_known_ones():
-    with pytest.raises(InputError, match="one of multiqubit, ionq-aria"):
+    with pytest.raises(InputError, match="one of multiqubit, ionq-forte"):
         as_target("ionq")
 
 
@@ -79,6 +79,13 @@ def test_a_qiskit_target_gives_its_gates_errors_and_durations():
         one_qubit_seconds=1e-5,
         gate_seconds=2e-4,
     )
+
+
+@pytest.mark.parametrize("text", ["", "\n  \n", "# A machine.\n", "\ufeff"])
+def test_an_empty_target_file_is_refused(text, tmp_path):
+    (tmp_path / "lab.toml").write_text(text, "utf-8")
+    with pytest.raises(InputError, match=r"lab\.toml: .*sets no field"):
+        as_target(tmp_path / "lab.toml")
 
 
 def test_a_backend_has_to_couple_all_pairs():

@@ -1,7 +1,7 @@
 """`ionweave decode`."""
 
 import json
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
@@ -12,11 +12,11 @@ from ionweave.files import decode_text, parse_json
 
 def decode(
     program: Annotated[
-        str, Argument(metavar="PROGRAM", help="The .json or .qasm file that compile wrote.")
+        str, Argument(metavar="PROGRAM", help="The .json, .qasm or .ll file that compile wrote.")
     ],
     counts: Annotated[
         str,
-        Argument(metavar="COUNTS", help="Counts or shots, as JSON or CSV; - is standard input."),
+        Argument(metavar="COUNTS", help="JSON, CSV or QIR's output; - is standard input."),
     ] = STDIO,
     convention: Annotated[
         Literal["qiskit", "braket", "ionq"],
@@ -49,18 +49,20 @@ def decode(
     check_one_stdin([program, counts])
     data, name = argument_bytes(program), shown_name(program)
     readout = readout_in(data, name)
-    if readout is None and program.lower().endswith(".qasm"):
+    if readout is None and program.lower().endswith((".qasm", ".ll")):
         raise InputError("it has no readout rules: give the file that ionweave compile wrote", name)
     readout = readout or Readout.of(load_bytes(data, name))
     name, table = shown_name(counts), None
     text = decode_text(argument_bytes(counts))
     try:
-        if text.lstrip()[:1] in "{[" or counts.lower().endswith(".json"):
+        if results.is_qir_output(text):
+            given: Any = text
+        elif text.lstrip()[:1] in "{[" or counts.lower().endswith(".json"):
             given = parse_json(text.encode(errors="replace"), name, "counts")
         else:
             table = read_table(text, readout, convention)
             given = table.results
-        if not isinstance(given, dict | list):
+        if given is not text and not isinstance(given, dict | list):
             raise InputError('expected counts such as {"01": 7}, or a list of outcomes')
         answer = results.decode(readout, given, convention, as_counts)
     except InputError as error:

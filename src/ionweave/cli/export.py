@@ -17,12 +17,13 @@ def export(
     initial_state: options.InitialState = None,
     shots: options.Shots = options.SHOTS,
 ) -> None:
-    """Write a saved program as OpenQASM, for Stim, or as a vendor's job.
+    """Write a saved program as OpenQASM or QIR, for Stim, or as a vendor's job.
 
     \b
     Examples:
       ionweave export out.json -o out.qasm --initial-state 0110
       ionweave export out.json -o job.ionq.json
+      ionweave export out.json -o helios.ll
       ionweave export out.json --format aqt --shots 200
     """
     loaded = program_argument(program)

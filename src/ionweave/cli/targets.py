@@ -22,7 +22,7 @@ def targets(
     \b
     Examples:
       ionweave targets
-      ionweave targets quantinuum > my-machine.toml
+      ionweave targets quantinuum-h2 > my-machine.toml
     """
     if name is not None:
         for key, value in asdict(as_target(name)).items():

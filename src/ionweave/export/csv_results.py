@@ -11,16 +11,19 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ionweave.errors import InputError
+from ionweave.export.csv_columns import BIT_TITLE, choose_columns
 from ionweave.export.outcomes import read_keys
 from ionweave.export.readout import Readout
 
-_COUNT_TITLE = re.compile(r"count|freq|prob|shots|weight|occurr", re.IGNORECASE)
 _NUMERIC = re.compile(r"[-+]?[0-9][0-9a-fA-FxX.,+\- ]*%?")
 
 
 class _Row(NamedTuple):
     line: int
     cells: list[str]
+
+    def only(self, columns: Sequence[int]) -> "_Row":
+        return _Row(self.line, [self.cells[k] for k in columns])
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,10 @@ class Table:
 
     def text(self, decoded: Any) -> str:
         """The decoded results in the same layout. The header is ours, not the file's."""
-        if isinstance(decoded, dict):
+        if isinstance(decoded, dict) and isinstance(first := next(iter(decoded), ""), tuple):
+            header = [*(f"c{k}" for k in range(len(first))), "count"]
+            rows = [[*bits, count] for bits, count in decoded.items()]
+        elif isinstance(decoded, dict):
             header, rows = ["outcome", "count"], list(map(list, decoded.items()))
         elif decoded and isinstance(decoded[0], list):
             header, rows = [f"c{k}" for k in range(len(decoded[0]))], decoded
@@ -57,22 +63,20 @@ def read_table(text: str, readout: Readout, convention: str) -> Table:
         if len(cells) != columns:
             raise InputError(f"expected {columns} columns, not {len(cells)}", line=line)
     header = header if len(header) == columns else []
-    named = [bool(_COUNT_TITLE.search(title)) for title in header]
-    if named == [True, False]:
-        rows = [_Row(line, cells[::-1]) for line, cells in rows]
     reader = (readout.job or readout) if convention == "ionq" else readout
-    are_bits = all(cell in ("0", "1") for row in rows for cell in row.cells)
-    results: Any
-    if columns == 1:
-        results = [_outcome(row, reader, convention) for row in rows]
-    elif columns == 2 and (any(named) or convention == "ionq" or not are_bits or reader.width < 2):
-        totals: Counter[str] = Counter()
-        for row in rows:
-            totals[_outcome(row, reader, convention)] += _count(row)
-        results = dict(totals)
+    used = choose_columns(header, [row.cells for row in rows], reader, convention)
+    outcomes: list[Any]
+    if used.are_bits:
+        titles = [header[k] for k in used.outcome] if header else []
+        outcomes = _bits([row.only(used.outcome) for row in rows], titles)
     else:
-        results = _bits(rows, header)
-    return Table(results, delimiter, bool(header))
+        outcomes = [_outcome(row.only(used.outcome), reader, convention) for row in rows]
+    if used.weight is None:
+        return Table(outcomes, delimiter, bool(header))
+    totals: Counter[Any] = Counter()
+    for outcome, row in zip(outcomes, rows, strict=True):
+        totals[tuple(outcome) if used.are_bits else outcome] += _count(row, used.weight)
+    return Table(dict(totals), delimiter, bool(header))
 
 
 def _rows(text: str, delimiter: str) -> list[_Row]:
@@ -107,8 +111,8 @@ def _outcome(row: _Row, readout: Readout, convention: str) -> str:
     return row.cells[0]
 
 
-def _count(row: _Row) -> Any:
-    cell = row.cells[1]
+def _count(row: _Row, column: int) -> Any:
+    cell = row.cells[column]
     if re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", cell):
         cause = f"{cell!r} could be a fraction or thousands: write it without the separator"
         raise InputError(cause, line=row.line)
@@ -122,7 +126,7 @@ def _count(row: _Row) -> Any:
 
 
 def _bits(rows: Sequence[_Row], header: Sequence[str]) -> list[list[int]]:
-    names = [found for title in header if (found := re.fullmatch(r"(.*?)([0-9]{1,9})\]?", title))]
+    names = [found for title in header if (found := BIT_TITLE.fullmatch(title))]
     for left, right in pairwise(names):
         if left[1] == right[1] and int(left[2]) > int(right[2]):
             raise InputError(

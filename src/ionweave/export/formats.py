@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ionweave.errors import InputError
 from ionweave.files import PathLike
 from ionweave.target import Target
+from ionweave.target.machine import IONQ_GATES
 
 if TYPE_CHECKING:
     from ionweave.export.targeted import TargetedProgram
@@ -33,8 +34,9 @@ FORMATS = {
     "json": Format(".json", "json_writer.program_file", ()),
     "qasm": Format(".qasm", "qasm.qasm_text", ("initial_state", "axis")),
     "stim": Format(".stim", "stim_text.stim_text", ("initial_state",)),
-    "ionq": Format(".ionq.json", "jobs.ionq_text", ("initial_state",), ("ionq-ms", "ionq-zz")),
+    "ionq": Format(".ionq.json", "jobs.ionq_text", ("initial_state",), IONQ_GATES),
     "aqt": Format(".aqt.json", "jobs.aqt_text", ("initial_state", "shots"), ("aqt",)),
+    "qir": Format(".ll", "qir.qir_text", ("initial_state",), ("quantinuum",)),
 }
 SHOTS = 100
 

@@ -1,6 +1,8 @@
 """Reading a program file. Nothing in it is trusted, and nothing in it is evaluated."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +14,7 @@ from ionweave.export.json_fields import Malformed, each, entry, expected, index
 from ionweave.export.json_writer import FORMAT, VERSION
 from ionweave.export.targeted import TargetedProgram
 from ionweave.files import parse_json
+from ionweave.ir.active_qubits import narrowed
 from ionweave.ir.circuit import Barrier, Measure, Reset
 from ionweave.ir.expression import FUNCTIONS, Expression
 from ionweave.ir.program import MQ, If, NativeProgram, Op, SymbolicRz, U
@@ -51,7 +54,8 @@ def _program(document: dict[str, Any]) -> NativeProgram:
     clbits = entry(document, "clbits", index)
     parameters = entry(document, "parameters", _names, absent=[])
     expressions = entry(document, "expressions", each, _expression, set(parameters), absent=[])
-    sizes = _Sizes(qubits + ancillas, clbits, len(expressions))
+    scratch = entry(document, "scratch", index, fields.MAX_BITS - clbits, absent=0)
+    sizes = _Sizes(qubits + ancillas, clbits + scratch, len(expressions))
     program = NativeProgram(
         mode,
         qubits,
@@ -67,8 +71,17 @@ def _program(document: dict[str, Any]) -> NativeProgram:
         name=entry(document, "name", fields.text, absent="circuit"),
         inputs=entry(document, "inputs", _inputs, absent="any"),
         permutation=entry(document, "permutation", _permutation, qubits, absent=None),
+        scratch=scratch,
+        computed=entry(document, "computed", fields.readout, sizes.clbits, clbits, absent=[]),
     )
-    if mode == "unitary":
+    order = entry(document, "measurement_order", _measurement_order, program.ops, absent=None)
+    program = replace(_with_xor_layers(program, document), measurement_order=order)
+    return entry(document, "active_qubits", _with_active_qubits, program, absent=None)
+
+
+def _with_xor_layers(program: NativeProgram, document: dict[str, Any]) -> NativeProgram:
+    qubits = program.qubits
+    if program.mode == "unitary":
         if document.get("prepare") or document.get("readout"):
             raise Malformed("a unitary-mode program cannot have prepare or readout rules")
         return program
@@ -77,8 +90,32 @@ def _program(document: dict[str, Any]) -> NativeProgram:
     prepare = entry(document, "prepare", each, fields.parity, qubits)
     if len(prepare) != qubits:
         raise Malformed(f"prepare has {len(prepare)} rules for {qubits} qubits")
-    readout = entry(document, "readout", fields.readout, sizes.qubits, clbits)
+    sizes = qubits + program.ancillas, program.clbits + program.scratch
+    readout = entry(document, "readout", fields.readout, *sizes)
     return replace(program, prepare=prepare, readout=readout)
+
+
+def _with_active_qubits(value: Any, program: NativeProgram) -> NativeProgram:
+    if value is None:
+        return program
+    active = fields.distinct_indices(value, program.qubits)
+    if not active or list(active) != sorted(active):
+        raise expected("one or more qubits in rising order", value)
+    program = replace(program, active_qubits=active)
+    try:
+        narrowed(program)
+    except KeyError as error:
+        raise Malformed(f"lacks qubit {error.args[0]}, which the program uses") from None
+    return program
+
+
+def _measurement_order(value: Any, ops: Sequence[Op]) -> tuple[int, ...] | None:
+    if value is None:
+        return None
+    order = each(value, index)
+    if Counter(order) - Counter(op.clbit for op in ops if isinstance(op, Measure)):
+        raise Malformed("lists a measurement that the ops do not have")
+    return order
 
 
 @dataclass(frozen=True, slots=True)

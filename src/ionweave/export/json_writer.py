@@ -10,7 +10,7 @@ from ionweave.export.targeted import TargetedProgram
 from ionweave.ir.circuit import Barrier, Measure, Register, Reset
 from ionweave.ir.program import MQ, If, NativeProgram, Op, Parity, SymbolicRz, U, walk
 
-FORMAT, VERSION = "ionweave-program", 2
+FORMAT, VERSION = "ionweave-program", 3
 
 
 def program_file(program: TargetedProgram) -> Iterator[str]:
@@ -38,14 +38,24 @@ def json_text(program: NativeProgram, notes: Mapping[str, Any]) -> Iterator[str]
     if program.permutation is not None:
         freedoms["permutation"] = [int(qubit) for qubit in program.permutation]
     has_parity = any(isinstance(op, If) and op.parity for op in walk(program.ops))
+    newest = {
+        "scratch": program.scratch,
+        "computed": readout_entries(program.computed),
+        "active_qubits": program.active_qubits,
+    }
+    newest = {key: value for key, value in newest.items() if value}
+    order = {"measurement_order": program.measurement_order} if program.measurement_order else {}
     head = {
         "format": FORMAT,
-        "version": VERSION if freedoms or has_parity else 1,
+        # The oldest version whose readers would not misread the program.
+        "version": 3 if newest else 2 if freedoms or has_parity else 1,
         "mode": program.mode,
         "qubits": program.qubits,
         "ancillas": program.ancillas,
         "clbits": program.clbits,
         **freedoms,
+        **newest,
+        **order,
         "name": program.name,
         "quantum_registers": register_entries(program.quantum_registers),
         "classical_registers": register_entries(program.classical_registers),

@@ -37,6 +37,12 @@ def _digits(outcome: Any, readout: Readout, convention: str) -> str:
     """With bit 0 last."""
     text = outcome if isinstance(outcome, str) else "?"
     number = None
+    if convention == "ionq" and _is_bit_string(text.strip(), readout.width):
+        raise InputError(
+            f"outcome {outcome!r} is a bit string, not a decimal number. IonQ's have bit 0 first "
+            "and qiskit-ionq's have it last: give IonQ's whole response with its registers, or "
+            "use the convention qiskit for Qiskit's counts"
+        )
     if convention == "ionq" and re.fullmatch(r" *[0-9]+ *", text):
         number = int(Decimal(text))  # `int` alone refuses more than 4,300 digits.
     elif convention == "qiskit" and re.fullmatch(r"0x[0-9a-fA-F]+|0b[01]+", text):
@@ -53,6 +59,12 @@ def _digits(outcome: Any, readout: Readout, convention: str) -> str:
     if len(digits) != readout.width:
         raise readout.wrong_width(f"outcome {outcome!r} has {len(digits)} bits")
     return digits
+
+
+def _is_bit_string(text: str, width: int) -> bool:
+    """Say whether zeros and ones cannot be a decimal outcome, which has no leading zero and fewer
+    digits than bits."""
+    return bool(re.fullmatch("[01]{2,}", text)) and (text[0] == "0" or len(text) == width)
 
 
 def write_keys(decoded: Bits, readout: Readout, convention: str) -> list[str]:

@@ -24,6 +24,17 @@ def starting_ones(program: NativeProgram, initial_state: int | str) -> list[int]
     return [q for q, rule in enumerate(rules) if (len(ones.intersection(rule.xor)) + rule.flip) % 2]
 
 
+def machine_ones(program: NativeProgram, initial_state: int | str) -> list[int]:
+    """Return `starting_ones` in the machine's numbers, which count only the active qubits."""
+    ones = starting_ones(program, initial_state)
+    if program.active_qubits is None:
+        return ones
+    places = {qubit: k for k, qubit in enumerate(program.active_qubits)}
+    if program.mode == "unitary" and (idle := [qubit for qubit in ones if qubit not in places]):
+        raise InputError(f"qubit {idle[0]} is idle and not on the machine, so it cannot start in 1")
+    return [places[qubit] for qubit in ones if qubit in places]
+
+
 def _basis_state(state: int | str, qubits: int) -> int:
     if isinstance(state, str):
         digits = state.replace(" ", "")

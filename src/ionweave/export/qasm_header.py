@@ -16,7 +16,7 @@ from ionweave.export.targeted import TargetedProgram
 from ionweave.export.text import xor_formula
 from ionweave.files import decode_text, parse_json
 
-READOUT_MARK = "// ionweave-readout "
+_MARK = "ionweave-readout"
 
 _MODES = {
     "unitary": "It does the same as the source circuit on every state, up to a global phase.",
@@ -36,11 +36,14 @@ def header(
     if program.target.native_gates == "mq":
         promise += " Each mq gate is one multiqubit gate."
     yield from _comment(promise)
+    names = dict(zip(program.active_qubits or range(program.qubits), qubit_names, strict=False))
+    if program.active_qubits is not None:
+        yield from _comment(f"Idle qubits are left out. The others are the source's {list(names)}.")
     if program.permutation is not None:
         yield "//\n// WARNING: these qubits' states end on other qubits.\n"
         for qubit, place in enumerate(program.permutation):
             if qubit != place:
-                yield f"//     {qubit_names[qubit]} -> {qubit_names[place]}\n"
+                yield f"//     {names[qubit]} -> {names[place]}\n"
     if readout.needs_decoding:
         yield "//\n"
         yield from _comment(
@@ -48,10 +51,10 @@ def header(
             "decoded. Save the counts as JSON and run"
         )
         yield "//     ionweave decode THIS_FILE counts.json\n"
-        yield "// which applies these rules to the last register:\n"
+        yield "// which applies these rules:\n"
     else:
         yield "// The measured bits need no decoding.\n"
-    yield f"{READOUT_MARK}{json.dumps(_entries(readout))}\n"
+    yield f"// {_MARK} {json.dumps(_entries(readout))}\n"
     if changes_input(program) and program.inputs != "zero":
         yield "//\n"
         yield from _comment(
@@ -59,26 +62,35 @@ def header(
             f"{initial_state or 'of all zeros'} as it stands. For another input, do not add X "
             "gates, but write it again with --initial-state. The qubits start as follows."
         )
-        for name, rule in zip(qubit_names, program.prepare, strict=False):
-            yield f"//     {name} = {xor_formula(rule, 'in[{}]'.format)}\n"
+        for qubit, name in names.items():
+            yield f"//     {name} = {xor_formula(program.prepare[qubit], 'in[{}]'.format)}\n"
 
 
 def _entries(readout: Readout) -> dict[str, Any]:
-    rare = {"raw": readout.is_raw, "job": readout.job and _entries(readout.job)}
+    rare = {
+        "raw": readout.is_raw,
+        "job": readout.job and _entries(readout.job),
+        "nesting": readout.nesting,
+        "qir_only": readout.qir_only,
+        "scratch": readout.scratch,
+        "computed": readout_entries(readout.computed),
+    }
+    # Under its usual key, a release that knows no computed clbits would ignore them.
+    key = "readout_v3" if readout.scratch or readout.computed else "readout"
     return {
         "qubits": readout.qubits,
         "clbits": readout.clbits,
         "mid_circuit": readout.mid_circuit,
         "registers": register_entries(readout.registers),
-        "readout": readout_entries(readout.rules),
-        **{key: value for key, value in (rare | {"nesting": readout.nesting}).items() if value},
+        key: readout_entries(readout.rules),
+        **{name: value for name, value in rare.items() if value},
     }
 
 
 def readout_in(data: bytes, name: str) -> Readout | None:
-    """The rules that `header` left in an OpenQASM file, if there are any."""
+    """The rules that `header` left in an OpenQASM or QIR file, if there are any."""
     text = re.sub("\r\n?", "\n", decode_text(data))
-    found = re.search(f"(?m)^[ \t]*{READOUT_MARK}(.*)", text)
+    found = re.search(f"(?m)^[ \t]*(?://|;) {_MARK} (.*)", text)
     if not found:
         return None
     line = text.count("\n", 0, found.start()) + 1
@@ -95,15 +107,20 @@ def _readout(rules: Any, has_job: bool) -> Readout:
         entry(rules, "qubits", fields.qubit_count),
         entry(rules, "clbits", fields.index),
     )
+    scratch = entry(rules, "scratch", fields.index, fields.MAX_BITS - clbits, absent=0)
+    key = "readout_v3" if "readout_v3" in rules else "readout"
     return Readout(
         qubits,
         clbits,
         entry(rules, "mid_circuit", fields.flag),
         entry(rules, "registers", fields.registers, clbits),
-        entry(rules, "readout", fields.readout, qubits, clbits),
+        entry(rules, key, fields.readout, qubits, clbits + scratch),
         entry(rules, "raw", fields.flag, absent=False),
         entry(rules, "job", _readout, False) if has_job and "job" in rules else None,
         entry(rules, "nesting", fields.index, absent=0),
+        scratch,
+        entry(rules, "computed", fields.readout, clbits + scratch, clbits, absent=[]),
+        entry(rules, "qir_only", fields.flag, absent=False),
     )
 
 

@@ -51,8 +51,8 @@ def qiskit_circuit(
     )
     known = parameters or _new_parameters(program.parameters)
     Appender(circuit, symbolic_angles(program, known), axis, flatten).append(runnable.ops)
-    if program.permutation is not None:
-        carry_permutation(circuit, program.permutation)
+    if runnable.permutation is not None:
+        carry_permutation(circuit, runnable.permutation)
     return circuit
 
 

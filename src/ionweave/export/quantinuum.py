@@ -11,6 +11,7 @@ from ionweave.export.readout import Readout
 from ionweave.export.runnable import Runnable
 from ionweave.export.targeted import TargetedProgram
 from ionweave.extras import require
+from ionweave.ir.active_qubits import narrowed
 from ionweave.ir.circuit import Barrier, Measure, Register, Reset
 from ionweave.ir.program import If
 from ionweave.native.gates import Gate, NativeOp, value_of, walk_native
@@ -40,7 +41,7 @@ def quantinuum_text(program: TargetedProgram, initial_state: int | str) -> Itera
         raise InputError("Quantinuum's OpenQASM has no parameters: bind them first")
     native = replace(program, target=replace(program.target, native_gates="quantinuum"))
     runnable = Runnable.of(native, initial_state, "z", Readout.of(program))
-    width, registers = program.qubits + program.ancillas, quantinuum_registers(runnable.readout)
+    width, registers = runnable.readout.qubits, quantinuum_registers(runnable.readout)
     writer = _Writer(registers)
     yield 'OPENQASM 2.0;\ninclude "hqslib1.inc";\n'
     yield from header(native, runnable.readout, [f"q[{k}]" for k in range(width)], initial_state)
@@ -56,7 +57,7 @@ def pytket_circuit(program: TargetedProgram, initial_state: int | str) -> Any:
     """With the permutation as implicit swaps, which no machine runs but pytket's matrices hold."""
     reader = require("pytket.qasm", "to_pytket")
     circuit = reader.circuit_from_qasm_str("".join(quantinuum_text(program, initial_state)))
-    places = list(program.permutation or ())
+    places = list(narrowed(program).permutation or ())
     for qubit in range(len(places)):
         if places[qubit] != qubit:
             circuit.SWAP(qubit, places[qubit])

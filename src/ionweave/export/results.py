@@ -1,32 +1,27 @@
 """Decoding results in whatever form they come, and answering in the same form."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from numbers import Integral, Real
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from ionweave.errors import InputError
+from ionweave.export import qubit_results, register_results
 from ionweave.export.outcomes import CONVENTIONS, is_row, read_keys, read_rows, write_keys
 from ionweave.export.quantinuum import quantinuum_registers
-from ionweave.export.readout import Bits, Readout, covering, packed, unpacked
-from ionweave.ir.circuit import Register
+from ionweave.export.readout import Bits, Readout, packed, unpacked
+from ionweave.export.shots import Shots, totals
 
 # The keys under which services wrap their results.
-_WRAPPERS = ("response", "result", "results", "data", "histogram", "probabilities", "counts")
-
-
-@dataclass(frozen=True)
-class _Shots:
-    """Measured rows for `readout` to decode. `answer` puts decoded rows into the given form."""
-
-    readout: Readout
-    bits: Bits
-    answer: Callable[[Bits], Any]
-    weights: Sequence[Any] | None = None
+_WRAPPERS = (
+    *("response", "result", "results", "data", "histogram", "probabilities", "counts"),
+    *("payload", "shots"),
+)
+_JOB_ID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 
 def decode(readout: Readout, results: Any, convention: str, as_counts: bool = False) -> Any:
@@ -38,54 +33,92 @@ def decode(readout: Readout, results: Any, convention: str, as_counts: bool = Fa
     if not as_counts:
         return shots.answer(decoded)
     rows = decoded.reshape(math.prod(decoded.shape[:-1]), decoded.shape[-1])
-    return _totals(write_keys(rows, shots.readout, "qiskit"), shots.weights or [1] * len(rows))
+    return totals(write_keys(rows, shots.readout, "qiskit"), shots.weights or [1] * len(rows))
 
 
-def _read(readout: Readout, results: Any, convention: str) -> _Shots:
+def is_qir_output(text: Any) -> bool:
+    """Say whether this is text in QIR's output schema."""
+    return isinstance(text, str) and text.split(maxsplit=1)[:1] in (["HEADER"], ["START"])
+
+
+def _read(readout: Readout, results: Any, convention: str) -> Shots:
     if hasattr(results, "model_dump"):  # One of AQT's response models.
         results = results.model_dump(mode="json")
+    elif type(results).__module__.startswith("ionq_core."):
+        results = results.to_dict()
     if isinstance(results, Mapping):
         return _from_mapping(readout, results, convention)
     if isinstance(results, np.ndarray):
         return _from_array(readout, results, convention)
     if isinstance(results, list | tuple):
-        return _from_outcomes(readout, results, convention)
-    if hasattr(results, "get_bitlist"):
-        return _from_pytket(readout, results)
+        return _from_list(readout, results, convention)
+    return _from_object(readout, results)
+
+
+def _from_object(readout: Readout, result: Any) -> Shots:
+    """Read an SDK's own result type, which fixes its bit order whatever the convention says."""
+    if hasattr(result, "get_bitlist"):
+        return register_results.from_pytket(readout, result)
+    if hasattr(result, "measured_qubits"):
+        counts = result.measurement_counts
+        return qubit_results.from_braket(readout, result.measured_qubits, None, counts)
+    if hasattr(result, "register_bitstrings"):
+        shots = register_results.from_tagged(readout, [shot.entries for shot in result.results])
+        return replace(shots, answer=lambda bits: type(result)(shots.answer(bits)))
+    if is_qir_output(text := getattr(result, "results", result)):  # Or Nexus's `QIRResult`.
+        return register_results.from_qir_text(readout, text)
     from qiskit.primitives import BitArray, SamplerPubResult
     from qiskit.result import Result
 
-    if isinstance(results, Result):
-        _check_one_circuit(len(results.results))
-        return _from_mapping(readout, results.get_counts(), "qiskit")
-    if isinstance(results, SamplerPubResult):
-        results = results.join_data()
-    if not isinstance(results, BitArray):
-        kind = type(results).__name__
-        raise InputError(f"decode takes counts, a list or array of shots or a BitArray, not {kind}")
-    return _Shots(readout, unpacked(results), packed)
+    if isinstance(result, Result):
+        _check_one_circuit(len(result.results))
+        return _from_mapping(readout, result.get_counts(), "qiskit")
+    if isinstance(result, SamplerPubResult):
+        return register_results.from_pub_result(readout, result)
+    if not isinstance(result, BitArray):
+        kind = f"{type(result).__module__}.{type(result).__qualname__}".removeprefix("builtins.")
+        raise InputError(f"decode takes counts, shots or one circuit's result, not {kind}")
+    return Shots(readout, unpacked(result), packed)
 
 
-def _from_mapping(readout: Readout, results: Mapping[Any, Any], convention: str) -> _Shots:
-    if registers := _registers_among(readout, [k for k, v in results.items() if _is_strings(v)]):
-        return _from_registers(readout, results, registers)
+def _from_mapping(readout: Readout, results: Mapping[Any, Any], convention: str) -> Shots:
+    named = [key for key, value in results.items() if _is_strings(value)]
+    if registers := register_results.registers_among(readout, named):
+        return register_results.from_strings(readout, results, registers, convention)
+    if "measuredQubits" in results:  # Braket's results.json.
+        parts = (results.get(key) for key in ("measurements", "measurementProbabilities"))
+        return qubit_results.from_braket(readout, results["measuredQubits"], *parts)
+    if isinstance(results.get("registers"), Mapping):
+        shots = qubit_results.from_ionq_counts(readout, results["registers"])
+        return shots.wrapped(results, "registers")
+    if results.get("status") == "finished" and _is_rows(results.get("result")):
+        # AQT's direct access, whose rows hold qubits.
+        shots = _from_outcomes(readout.job or readout, results["result"], convention)
+        return shots.wrapped(results, "result")
     for key in _WRAPPERS:
         if isinstance(results.get(key), Mapping | list):
-            return _wrapped(_read(readout, results[key], convention), results, key)
+            return _read(readout, results[key], convention).wrapped(results, key)
     if isinstance(status := results.get("status"), str):
         raise InputError(f"the job has no results: its status is {status!r}")
-    if results and all(map(_is_strings, results.values())):
-        names = ", ".join(register.name for register in quantinuum_registers(readout))
-        raise InputError(f"this program's circuit measures into the registers {names}")
-    if results and all(map(is_row, results.values())):  # AQT's shots for each circuit of a job.
-        _check_one_circuit(len(results))
-        [(key, rows)] = results.items()
-        return _wrapped(_from_outcomes(readout.job or readout, rows, convention), results, key)
-    for key, count in results.items():
-        if not _is_number(count):
-            raise InputError(f"the count of outcome {key!r} must be a number, not {count!r}")
-    shots, weights = _from_outcomes(readout, list(results), convention), list(results.values())
-    return replace(shots, weights=weights, answer=lambda bits: _totals(shots.answer(bits), weights))
+    if results and len(named) == len(results):
+        raise register_results.lacks_registers(quantinuum_registers(readout))
+    if results and all(is_row(v) or isinstance(v, Mapping) for v in results.values()):
+        return _from_job(readout, results, convention)
+    return _from_outcomes(readout, list(results), convention).counted(results)
+
+
+def _from_job(readout: Readout, results: Mapping[Any, Any], convention: str) -> Shots:
+    """Read AQT's rows of qubits, or IonQ's histogram, for each circuit of a job."""
+    [(key, own), *others] = results.items()
+    if isinstance(own, Mapping) and (convention != "ionq" or not _JOB_ID.fullmatch(str(key))):
+        raise InputError(
+            f"the counts under {key!r} could be those of a register or of a circuit: give the "
+            "whole result, or one circuit's counts of all its bits"
+        )
+    _check_one_circuit(1 + len(others))
+    if isinstance(own, Mapping):
+        return _from_mapping(readout, own, convention).wrapped(results, key)
+    return _from_outcomes(readout.job or readout, own, convention).wrapped(results, key)
 
 
 def _check_one_circuit(count: int) -> None:
@@ -93,11 +126,17 @@ def _check_one_circuit(count: int) -> None:
         raise InputError(f"these are the results of {count} circuits: give one of them")
 
 
-def _wrapped(shots: _Shots, outer: Mapping[Any, Any], key: Any) -> _Shots:
-    return replace(shots, answer=lambda bits: {**outer, key: shots.answer(bits)})
+def _from_list(readout: Readout, shots: Sequence[Any], convention: str) -> Shots:
+    if shots and all(
+        isinstance(shot, Mapping) and isinstance(shot.get("registers"), Mapping) for shot in shots
+    ):
+        return qubit_results.from_ionq_shots(readout, shots)
+    if shots and register_results.is_tagged(shots[0]):
+        return register_results.from_tagged(readout, shots)
+    return _from_outcomes(readout, shots, convention)
 
 
-def _from_outcomes(readout: Readout, outcomes: Sequence[Any], convention: str) -> _Shots:
+def _from_outcomes(readout: Readout, outcomes: Sequence[Any], convention: str) -> Shots:
     if len(outcomes) and all(map(is_row, outcomes)):
         kind = tuple if isinstance(outcomes[0], tuple) else list
         return _from_rows(readout, outcomes, lambda bits: list(map(kind, bits.tolist())))
@@ -109,10 +148,10 @@ def _from_outcomes(readout: Readout, outcomes: Sequence[Any], convention: str) -
         keys = write_keys(bits, readout, convention)
         return list(map(int, keys)) if are_numbers else keys
 
-    return _Shots(readout, read_keys(outcomes, readout, convention), answer)
+    return Shots(readout, read_keys(outcomes, readout, convention), answer)
 
 
-def _from_rows(readout: Readout, rows: Any, answer: Callable[[Bits], Any]) -> _Shots:
+def _from_rows(readout: Readout, rows: Any, answer: Callable[[Bits], Any]) -> Shots:
     bits = read_rows(rows)
     if readout.job and bits.shape[-1] == readout.job.width:
         if readout.job.width == readout.width:
@@ -123,10 +162,10 @@ def _from_rows(readout: Readout, rows: Any, answer: Callable[[Bits], Any]) -> _S
         readout = readout.job
     elif bits.shape[-1] == readout.width + readout.nesting:
         bits = bits[..., : readout.width]
-    return _Shots(readout, bits, answer)
+    return Shots(readout, bits, answer)
 
 
-def _from_array(readout: Readout, array: Any, convention: str) -> _Shots:
+def _from_array(readout: Readout, array: Any, convention: str) -> Shots:
     if array.ndim > 1:
         return _from_rows(readout, array, lambda bits: bits.astype(array.dtype))
     if array.dtype.kind != "f":
@@ -141,62 +180,12 @@ def _from_array(readout: Readout, array: Any, convention: str) -> _Shots:
         index = decoded @ (1 << np.arange(readout.clbits))[::order]
         return np.bincount(index, array, 1 << readout.clbits)
 
-    return _Shots(readout, bits.astype(np.uint8), answer, array.tolist())
+    return Shots(readout, bits.astype(np.uint8), answer, array.tolist())
 
 
-def _from_registers(
-    readout: Readout, results: Mapping[str, Sequence[str]], registers: Sequence[Register]
-) -> _Shots:
-    """Quantinuum's form: for each register a list of strings, one a shot, with bit 0 last."""
-    if len({len(results[register.name]) for register in registers}) > 1:
-        raise InputError("the registers have different numbers of shots")
-    parts = [read_keys(results[r.name], _plain(len(r.bits)), "qiskit") for r in registers]
-
-    def answer(bits: Bits) -> dict[str, list[str]]:
-        own = covering(readout.registers, range(readout.clbits), "c")
-        return {r.name: write_keys(bits[:, r.bits], _plain(len(r.bits)), "qiskit") for r in own}
-
-    return _Shots(readout, np.concatenate(parts, axis=1), answer)
-
-
-def _from_pytket(readout: Readout, result: Any) -> _Shots:
-    """A `BackendResult`, whose bits are found by name. The answer is as `get_counts` gives it."""
-    bits = {(bit.reg_name, *bit.index): bit for bit in result.get_bitlist()}
-    registers = _registers_among(readout, {name for name, *_ in bits})
-    wanted = [bits.get((r.name, k)) for r in registers for k in range(len(r.bits))]
-    if not wanted or any(bit is None for bit in wanted):
-        raise InputError("the result does not have the bits that this program's circuit measures")
-    counts = {key: int(count) for key, count in result.get_counts(wanted).items()}
-    return _from_mapping(replace(readout, job=None), counts, "qiskit")
-
-
-def _registers_among(readout: Readout, names: Iterable[Any]) -> Sequence[Register]:
-    """The exported circuit's registers as Quantinuum's output or Qiskit's names them, if all are
-    among the names."""
-    if given := set(names):
-        for registers in (quantinuum_registers(readout), readout.layout()):
-            if all(register.name in given for register in registers):
-                return registers
-    return ()
-
-
-def _plain(width: int) -> Readout:
-    return Readout(width, width, False, (), ())
-
-
-def _is_number(value: Any) -> bool:
-    is_real = isinstance(value, Real) and not isinstance(value, bool)
-    return is_real and abs(value) < math.inf
+def _is_rows(value: Any) -> bool:
+    return isinstance(value, list) and all(map(is_row, value))
 
 
 def _is_strings(value: Any) -> bool:
     return isinstance(value, list) and all(isinstance(item, str) for item in value)
-
-
-def _totals(keys: Sequence[Any], weights: Sequence[Any]) -> dict[Any, Any]:
-    totals: Counter[Any] = Counter()
-    for key, weight in zip(keys, weights, strict=True):
-        totals[key] += weight
-    # Shorter keys first, so that decimal ones rise too.
-    order = sorted(totals, key=lambda key: (len(key) if isinstance(key, str) else 0, key))
-    return {key: totals[key] for key in order}

@@ -7,9 +7,10 @@ from typing import Literal, TypeAlias
 from ionweave.errors import InputError
 from ionweave.export.formats import check_format
 from ionweave.export.one_qubit import PAULI_X, for_xx_gates
-from ionweave.export.prepare import starting_ones
+from ionweave.export.prepare import machine_ones
 from ionweave.export.readout import Readout, covering, unused_name
 from ionweave.export.targeted import TargetedProgram
+from ionweave.ir.active_qubits import narrowed
 from ionweave.ir.circuit import Register
 from ionweave.ir.program import U
 from ionweave.native.gates import NativeOp
@@ -21,12 +22,13 @@ Axis: TypeAlias = Literal["z", "x"]
 @dataclass(frozen=True)
 class Runnable:
     """The ops start from all zeros and end in the final measurements. Each kind of register, one
-    after another, covers every bit once."""
+    after another, covers every bit once. Qubits have the machine's numbers."""
 
     ops: tuple[NativeOp, ...]
     quantum_registers: tuple[Register, ...]
     classical_registers: tuple[Register, ...]
     readout: Readout
+    permutation: tuple[int, ...] | None
 
     @classmethod
     def of(
@@ -39,7 +41,8 @@ class Runnable:
         """In the target's native gates. `readout` is the program's own unless it is given."""
         check_axis(axis)
         check_format("qasm", program.target, axis=axis)
-        readout, ones = readout or Readout.of(program), starting_ones(program, initial_state)
+        readout, ones = readout or Readout.of(program), machine_ones(program, initial_state)
+        program = narrowed(program)
         ops: Iterable[NativeOp]
         if program.target.native_gates == "mq":
             body = for_xx_gates(program.ops) if axis == "x" else program.ops
@@ -50,7 +53,9 @@ class Runnable:
         own, ancillas = range(program.qubits), range(program.qubits, readout.qubits)
         quantum = covering(program.quantum_registers, own, unused_name("q", taken))
         quantum += covering((), ancillas, unused_name("ancilla", taken))
-        return cls((*ops, *readout.final_measurements()), quantum, readout.layout(taken), readout)
+        # Quantinuum charges for each measurement.
+        final = readout.final_measurements(program.target.native_gates != "quantinuum")
+        return cls((*ops, *final), quantum, readout.layout(taken), readout, program.permutation)
 
 
 def check_axis(axis: str) -> None:

@@ -1,7 +1,8 @@
 """Clifford programs in Stim's circuit language, with the readout XORs built in."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 
 import numpy as np
@@ -9,74 +10,107 @@ import stim
 from numpy.typing import NDArray
 
 from ionweave.errors import InputError
+from ionweave.export.measurement_order import Copy, in_source_order
 from ionweave.export.one_qubit import Angles
 from ionweave.export.operands import op_qubits
 from ionweave.export.prepare import starting_ones
 from ionweave.ir.circuit import Barrier, Measure, Reset
-from ionweave.ir.program import MQ, If, NativeProgram, Op, Parity, U
+from ionweave.ir.program import MQ, If, NativeProgram, Parity, U
 from ionweave.native import su2
 
 _NEARLY_CLIFFORD = 1e-9
 
 
 def stim_text(program: NativeProgram, initial_state: int | str) -> list[str]:
-    """The record has the mid-circuit measurements in order, then the final ones by clbit."""
+    """Write the program so that a sample has the source's mid-circuit measurements in their order,
+    and then its final and computed clbits by rising number."""
     return list(_lines(program, initial_state))  # Any refusal comes before the first line.
 
 
 def _lines(program: NativeProgram, initial_state: int | str) -> Iterator[str]:
     if program.parameters:
         raise InputError("Stim has no parameters: bind them first")
-    ops, final = _split_final(program.ops, dict(program.readout))
     if program.inputs == "zero":
         yield "# Right for the all-zero input alone.\n"
     if program.permutation is not None:
         yield f"# The state of qubit q ends on qubit {list(program.permutation)}[q].\n"
     if ones := starting_ones(program, initial_state):
         yield _line("X", ones)
-    records: list[int] = []
-    for op in ops:
+    ordered, record = in_source_order(program), _Record(program)
+    for op in ordered.ops:
         match op:
             case U():
                 yield _line(_clifford_name(op.angles), [op.qubit])
             case MQ():
                 yield from _gate(op)
             case Measure():
-                records.append(op.clbit)
-                yield f"M {op.qubit}  # clbit {op.clbit}\n"
+                yield record.measure(op)
+            case Copy():
+                record.copies[op.clbit] = op.spare
+                yield f"CX {op.qubit} {op.spare}  # It is measured from there, in its turn.\n"
             case Reset():
                 yield _line("R", [op.qubit])
             case Barrier():
                 yield "TICK\n"
             case If():
-                yield from _feedback(op, records)
+                yield from _feedback(op, record)
             case _:
                 raise InputError("Stim has no parameters: bind them first")
-    for clbit, rule in sorted(final.items()):
-        product = "!" * rule.flip + "*".join(f"Z{qubit}" for qubit in rule.xor)
-        measurement = f"MPP {product}" if rule.xor else f"MPAD {rule.flip:d}"
-        yield f"{measurement}  # clbit {clbit}\n"
+    yield from record.final_results(ordered.final, ordered.width)
 
 
-def _split_final(ops: Sequence[Op], final: dict[int, Parity]) -> tuple[list[Op], dict[int, Parity]]:
-    """Moves to `final` the measurements that nothing after them depends on."""
-    rest: list[Op] = []
-    busy: set[int] = set()
-    written = set(final)
-    for op in reversed(ops):
-        if isinstance(op, Measure):
-            if op.qubit in busy or op.clbit in written:
-                rest.append(op)
-            else:
-                final[op.clbit] = Parity((op.qubit,))
-            written.add(op.clbit)
-            continue
-        rest.append(op)
-        if not isinstance(op, Barrier):
-            busy.update(op_qubits(op))
-        if isinstance(op, If):
-            written.update(op.clbits)
-    return rest[::-1], final
+class _Record:
+    """Follows where each clbit's value is: in Stim's measurement record, or in a spare qubit.
+
+    If the circuit only inverts a mid-circuit result afterwards, it is recorded inverted.
+    """
+
+    def __init__(self, program: NativeProgram) -> None:
+        self.copies: dict[int, int] = {}
+        self.inverted: set[int] = set()
+        self._clbits, self._computed = program.clbits, dict(program.computed)
+        self._places: dict[int, int] = {}
+        self._length = 0
+        self._left = Counter(op.clbit for op in program.ops if isinstance(op, Measure))
+        self._left.update(clbit for clbit, _ in program.readout)
+
+    def measure(self, op: Measure) -> str:
+        """Record a mid-circuit measurement, and return its line."""
+        self._left[op.clbit] -= 1
+        is_last = not self._left[op.clbit]
+        if is_last and self._computed.get(op.clbit) == Parity((op.clbit,), True):
+            del self._computed[op.clbit]
+            self.inverted.add(op.clbit)
+        if self.copies.get(op.clbit) == op.qubit:
+            del self.copies[op.clbit]
+        self._places[op.clbit] = self._length
+        self._length += 1
+        return f"M {'!' * (op.clbit in self.inverted)}{op.qubit}  # clbit {op.clbit}\n"
+
+    def controlled(self, pauli: str, clbit: int, qubit: int) -> Iterator[str]:
+        """Write a Pauli gate that acts if the clbit was measured as 1."""
+        if clbit in self.copies:
+            yield _line(f"C{pauli}", [self.copies[clbit], qubit])
+        elif clbit in self._places:
+            yield _line(f"C{pauli} rec[{self._places[clbit] - self._length}]", [qubit])
+            if clbit in self.inverted:
+                yield _line(pauli, [qubit])
+
+    def final_results(self, final: Mapping[int, Parity], spare: int) -> Iterator[str]:
+        """Measure each final or computed clbit. The `spare` qubit takes in recorded bits."""
+        for clbit in sorted(c for c in final.keys() | self._computed.keys() if c < self._clbits):
+            sources = self._computed.get(clbit, Parity((clbit,)))
+            earlier = [c for c in sources.xor if c not in final and c in self._places]
+            for source in earlier:
+                yield from self.controlled("X", source, spare)
+            rule = sources.through(final)
+            qubits = [*rule.xor, *[spare] * bool(earlier)]
+            product = "!" * rule.flip + "*".join(f"Z{qubit}" for qubit in qubits)
+            measurement = f"MPP {product}" if qubits else f"MPAD {rule.flip:d}"
+            yield f"{measurement}  # clbit {clbit}\n"
+            self._length += 1
+            if earlier:
+                yield _line("R", [spare])
 
 
 def _gate(gate: MQ) -> Iterator[str]:
@@ -89,9 +123,8 @@ def _gate(gate: MQ) -> Iterator[str]:
     yield "TICK\n"
 
 
-def _feedback(op: If, records: list[int]) -> Iterator[str]:
+def _feedback(op: If, record: _Record) -> Iterator[str]:
     """Paulis square to one, so "if the bit is 0" is "always, and again if it is 1"."""
-    latest = {clbit: len(records) - place for place, clbit in enumerate(records)}
     for side, value in ((op.then, op.value), (op.otherwise, 1 - op.value)):
         for inner in side:
             name = _clifford_name(inner.angles) if isinstance(inner, U) else None
@@ -99,9 +132,8 @@ def _feedback(op: If, records: list[int]) -> Iterator[str]:
                 raise InputError("Stim can condition only Pauli gates, on a bit or a parity")
             if not value:
                 yield _line(name, op_qubits(inner))
-            for clbit in op.clbits:
-                if clbit in latest and name != "I":
-                    yield _line(f"C{name} rec[-{latest[clbit]}]", op_qubits(inner))
+            for clbit in op.clbits if name != "I" else ():
+                yield from record.controlled(name, clbit, *op_qubits(inner))
 
 
 @lru_cache(maxsize=1 << 12)

@@ -9,7 +9,9 @@ from ionweave.export.readout import Readout
 from ionweave.export.targeted import TargetedProgram
 from ionweave.export.text import counted, printable, probability_text
 from ionweave.noise.costs import program_cost
+from ionweave.noise.model import NoiseModel
 from ionweave.noise.usage import usage
+from ionweave.target.presets import unmeasured_errors
 
 Summary: TypeAlias = dict[str, Any]
 
@@ -33,11 +35,24 @@ def summarize(program: TargetedProgram) -> Summary:
         **report_entries(program),
         **{k: asdict(c) | {"success_probability": c.success_probability} for k, c in costs.items()},
         "usage": asdict(usage(program, program.target)),
+        "stand_in_errors": _stand_in_errors(program),
+        "active_qubits": program.active_qubits,
         "widest_xor": widest,
         "worst_bit_error": (1 - (1 - 2 * program.noise.p_readout) ** widest) / 2,
         "needs_decoding": Readout.of(program).needs_decoding,
         "needs_preparing": changes_input(program),
     }
+
+
+def _stand_in_errors(program: TargetedProgram) -> list[str]:
+    """List the error rates behind the costs that neither a machine nor the user gave."""
+    given, assumed = program.noise, NoiseModel.of(program.target)
+    is_given = {
+        "one_qubit_error": given.p_one_qubit != assumed.p_one_qubit,
+        "two_qubit_error": (given.p_dephase, given.p_depol) != (assumed.p_dephase, assumed.p_depol),
+        "readout_error": given.p_readout != assumed.p_readout,
+    }
+    return [name for name in unmeasured_errors(program.target) if not is_given[name]]
 
 
 def describe(name: str, summary: Summary) -> list[str]:
@@ -51,6 +66,8 @@ def describe(name: str, summary: Summary) -> list[str]:
         facts.append(f"for {summary['target']}")
     title = printable(f"{name}: {', '.join(facts)}")
     remarks = [_usage(summary["usage"]), *_verdict(summary), *caveats(summary)]
+    if summary["target"] == "multiqubit" and "two_qubit_error" in summary["stand_in_errors"]:
+        remarks.insert(0, "The error rates are stand-ins: no machine was named (--target).")
     return [title, "", *_cost_table(summary), "", *remarks]
 
 
@@ -62,6 +79,14 @@ def cost_figures(cost: dict[str, float]) -> tuple[str, str, str]:
 def caveats(summary: Summary) -> list[str]:
     """The freedoms that were used, and whatever else qualifies the result."""
     found = _freedoms(summary)
+    if summary["target"] != "multiqubit" and (names := summary["stand_in_errors"]):
+        found.append(
+            f"These error rates are stand-ins, not the machine's: {', '.join(names)}. "
+            "Give your own in a target file."
+        )
+    if active := summary["active_qubits"]:
+        idle = counted(summary["qubits"] - len(active), "idle qubit")
+        found.append(f"The circuit for the machine leaves out {idle}, and renumbers the others.")
     if summary["widest_xor"] > 1 and summary["worst_bit_error"]:
         found.append(
             f"A decoded bit is the XOR of up to {summary['widest_xor']} outcomes, which readout "

@@ -30,6 +30,7 @@ class GateSet(NamedTuple):
 GATE_SETS = {
     "ionq-ms": GateSet("ms", couples_x=True, has_rz=False, has_negative_angles=False),
     "ionq-zz": GateSet("zz", couples_x=False, has_rz=False, has_negative_angles=False),
+    "ionq-rzz": GateSet("rzz", couples_x=False, has_rz=False, has_negative_angles=False),
     "aqt": GateSet("rxx", couples_x=True, has_rz=True, has_negative_angles=False),
     "quantinuum": GateSet("rzz", couples_x=False, has_rz=True, has_negative_angles=True),
 }

@@ -98,7 +98,7 @@ class _Translator:
             angle = math.pi / 2  # `choose_signs` leaves only −π/2, which is π/2 and Z⊗Z.
             for qubit in step.qubits:
                 self.frames[qubit] = su2.product(su2.PAULI_Z, self.frames[qubit])
-        unit = 1 if self.gates.has_rz else 1 / math.tau
+        unit = 1 / math.tau if self.gates.coupling == "zz" else 1
         self.ops.append(Gate(self.gates.coupling, step.qubits, (angle * unit,)))
 
     def _couple_x(self, step: Coupling) -> None:

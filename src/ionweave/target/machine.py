@@ -7,16 +7,18 @@ from typing import Any, Literal, TypeAlias, get_args
 
 from ionweave.errors import InputError
 
-NativeGates: TypeAlias = Literal["mq", "ionq-ms", "ionq-zz", "aqt", "quantinuum"]
+NativeGates: TypeAlias = Literal["mq", "ionq-ms", "ionq-zz", "ionq-rzz", "aqt", "quantinuum"]
 
 # Each gate set's names in Qiskit, with the entangling gate last.
 GATE_NAMES: dict[NativeGates, tuple[str, ...]] = {
     "mq": ("u", "mq"),
     "ionq-zz": ("gpi", "gpi2", "zz"),
     "ionq-ms": ("gpi", "gpi2", "ms"),
+    "ionq-rzz": ("gpi", "gpi2", "rzz"),  # Forte, as Braket's Qiskit provider names its gates.
     "quantinuum": ("r", "rz", "rzz"),
     "aqt": ("r", "rz", "rxx"),
 }
+IONQ_GATES = ("ionq-ms", "ionq-zz", "ionq-rzz")
 
 _FULL_ANGLE = math.pi / 4
 
@@ -55,6 +57,7 @@ class Target:
         one_qubit_seconds: the duration of a one-qubit pulse.
         gate_seconds: the duration of an entangling gate.
         readout_seconds: the duration of a measurement or a reset.
+        qir_only: whether the machine takes QIR and no OpenQASM, as Quantinuum's Helios does.
     """
 
     name: str = "multiqubit"
@@ -73,6 +76,7 @@ class Target:
     one_qubit_seconds: float | None = None
     gate_seconds: float | None = None
     readout_seconds: float | None = None
+    qir_only: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
@@ -80,7 +84,7 @@ class Target:
         if self.native_gates not in get_args(NativeGates):
             listed = ", ".join(get_args(NativeGates))
             raise InputError(f"native_gates must be one of {listed}, not {self.native_gates!r}")
-        for name in ("clifford_only", "mid_circuit_measurement", "reset", "conditions"):
+        for name in ("clifford_only", "mid_circuit_measurement", "reset", "conditions", "qir_only"):
             if getattr(self, name) not in (True, False):
                 raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}")
             object.__setattr__(self, name, bool(getattr(self, name)))

@@ -47,6 +47,8 @@ def read_toml(path: PathLike) -> Target:
         raise InputError("expected a target as TOML (it is not UTF-8 text)", name) from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"expected a target as TOML ({error})", name) from None
+    if not entries:  # It would pass for a machine without limits.
+        raise InputError("expected a target as TOML, and the file sets no field", name)
     try:
         base = entries.pop("base", "multiqubit")
         if not isinstance(base, str) or base not in PRESETS:

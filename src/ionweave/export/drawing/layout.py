@@ -49,6 +49,7 @@ class Layout:
     columns: list[Column]
     readout: Sequence[tuple[int, Parity]]
     moves: list[str]
+    computed: Sequence[tuple[int, Parity]] = ()
 
     @classmethod
     def of(cls, program: NativeProgram, span: range | None, before: int | None = None) -> "Layout":
@@ -56,6 +57,7 @@ class Layout:
         wires = _names(program.quantum_registers, program.qubits, "q")
         wires += [f"ancilla[{k}]" for k in range(program.ancillas)]
         clbits = _names(program.classical_registers, program.clbits, "c")
+        clbits += [f"scratch[{k}]" for k in range(program.scratch)]
         columns = list(_columns(program.ops, count(), clbits))
         places = [place for place, column in enumerate(columns) if isinstance(column, Gate)]
         start, stop = _checked(span, len(places))
@@ -74,7 +76,8 @@ class Layout:
         ends = enumerate((program.permutation or ()) if is_last else ())
         moves = [f"{wires[qubit]} -> {wires[end]}" for qubit, end in ends if qubit != end]
         prepare = program.prepare if is_first and changes_input(program) else ()
-        return cls(title, wires, clbits, prepare, shown, program.readout if is_last else (), moves)
+        readout, computed = (program.readout, program.computed) if is_last else ((), ())
+        return cls(title, wires, clbits, prepare, shown, readout, moves, computed)
 
     @property
     def gates(self) -> list[Gate]:

@@ -43,6 +43,10 @@ def text_drawing(layout: Layout, width: int) -> str:
         formulas = [f"{layout.clbits[k]} = {xor_formula(rule, wire)}" for k, rule in layout.readout]
         heading = "Readout XOR layer" if layout.has_readout_xors else "Readout"
         parts.append([heading, *_flowed(formulas, width)])
+    if layout.computed:
+        clbit = layout.clbits.__getitem__
+        formulas = [f"{clbit(k)} = {xor_formula(rule, clbit)}" for k, rule in layout.computed]
+        parts.append(["Clbits that decoding computes", *_flowed(formulas, width)])
     if layout.moves:
         parts.append(["States that end on another qubit", *_flowed(layout.moves, width)])
     if layout.gates:
