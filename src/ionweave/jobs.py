@@ -4,6 +4,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import traceback
 from collections import Counter, deque
@@ -27,6 +28,7 @@ Results = Generator[tuple[int, Any], None, None]
 LOST = "every worker that took this job died, perhaps for lack of memory"
 
 _ATTEMPTS = 3
+_MOST_ON_WINDOWS = 60  # It cannot wait for many more pipes at once.
 _CONNECT_SECONDS = 10
 _BLAS_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -57,7 +59,8 @@ def completed(
     if scheduler is not None:
         results = _on_cluster(function, items, scheduler)
     elif jobs > 1 and len(items) > 1:
-        results = _in_processes(function, items, jobs)
+        most = _MOST_ON_WINDOWS if sys.platform == "win32" else jobs
+        results = _in_processes(function, items, min(jobs, most))
     else:
         results = ((index, function(item)) for index, item in enumerate(items))
     with closing(results):
@@ -90,6 +93,17 @@ def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def can_start_python() -> bool:
+    """In a frozen or embedding application, `sys.executable` is that application."""
+    name = os.path.basename(sys.executable or "").lower()
+    return name.startswith("python") and not getattr(sys, "frozen", False)
+
+
+def python_environment() -> dict[str, str]:
+    """Return the variables with which another Python finds the modules that this one does."""
+    return os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
 
 
 def start_blas_with_one_thread() -> None:

@@ -4,19 +4,20 @@ Numba compiles one function at a time in a process. A command, unlike `multiproc
 run the caller's script again. It hands its results over through the cache.
 """
 
-import os
 import pickle
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
 from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import IO
 
 from ionweave.errors import InputError, IonweaveError
-from ionweave.jobs import usable_cores
+from ionweave.jobs import can_start_python, python_environment, usable_cores
 from ionweave.kernels import IS_INTERPRETED
 from ionweave.kernels.disk import is_cached, store, writable_folder
 from ionweave.kernels.listeners import give_notice
@@ -25,9 +26,10 @@ from ionweave.options import Options
 # The largest kernel is a quarter of a first run's work, so more processes would only cost memory.
 _MOST_AT_FIRST_RUN = 4
 
-# How long to wait for another process's warm-up, which may have been suspended.
+# How long to wait for the next kernel, or for another process's warm-up, which may be suspended.
 _PATIENCE_SECONDS = 300
 
+_COMMAND = "ionweave.precompile.command"
 _MARK = "warm"
 
 
@@ -49,7 +51,7 @@ def before_first_run(options: Options, jobs: int | None) -> None:
     This only saves time. Whatever it leaves out, or fails at, is compiled when it is called.
     """
     jobs = min(jobs or usable_cores(), usable_cores(), _MOST_AT_FIRST_RUN)
-    if jobs == 1 or not _can_start_python() or IS_INTERPRETED or is_cached(_MARK):
+    if jobs == 1 or not can_start_python() or IS_INTERPRETED or is_cached(_MARK):
         return
     if folder := writable_folder():
         give_notice()
@@ -60,58 +62,94 @@ def before_first_run(options: Options, jobs: int | None) -> None:
                 store(_MARK, b"")  # Also after a failure, which would only be repeated.
 
 
-@cache
-def _can_start_python() -> bool:
-    """In a frozen or embedding application, `sys.executable` is that application."""
-    name = Path(sys.executable or "").name.lower()
-    return name.startswith("python") and not getattr(sys, "frozen", False)
-
-
 @contextmanager
 def _turn(folder: Path) -> Iterator[None]:
     """Wait while another process fills the folder. Without locks, both do the work."""
     with ExitStack() as stack:
         with suppress(ImportError, OSError):
-            import fcntl
-
-            lock = stack.enter_context(open(folder / "lock", "w"))
+            lock = stack.enter_context(open(folder / "lock", "ab"))
             deadline = time.monotonic() + _PATIENCE_SECONDS
-            while time.monotonic() < deadline:
-                with suppress(BlockingIOError):
-                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                    break
+            while not _try_to_lock(lock.fileno()) and time.monotonic() < deadline:
                 time.sleep(0.1)
         yield
+
+
+def _try_to_lock(descriptor: int) -> bool:
+    """Lock a file until it is closed, unless another process has it locked."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True
 
 
 def _precompile(
     options: Options | None, jobs: int, progress: Callable[[float], None] | None = None
 ) -> int:
-    """The command ends when its input closes, so it cannot outlive this process."""
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    """Run the command, and return how many kernels it has compiled or found in the cache.
+
+    It gets no pipe as its input. On Windows, a thread that waits on one stalls SciPy's import:
+    https://github.com/numpy/numpy/issues/24290
+    """
     done = 0
-    with (
-        tempfile.TemporaryFile() as errors,
-        subprocess.Popen(
-            [sys.executable, "-P", "-m", "ionweave.precompile.command", str(jobs)],
-            stdin=subprocess.PIPE,
+    with tempfile.TemporaryFile() as errors:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", _COMMAND, str(jobs), pickle.dumps(options).hex()],
+            stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=errors,
-            env=environment,
-            start_new_session=True,  # Ctrl-C is for this process to act on.
-        ) as process,
-    ):
-        assert process.stdin and process.stdout
-        pickle.dump(options, process.stdin)
-        process.stdin.flush()
-        for line in process.stdout:
-            if line.startswith(b"kernels "):  # A library may print too.
-                done, found = map(int, line.split()[1:])
+            env=python_environment(),
+            # Ctrl-C is for this process to act on.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        try:
+            assert process.stdout
+            for done, found in _reports(process.stdout):
                 if progress:
                     progress(done / found)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_PATIENCE_SECONDS)
+        finally:
+            process.kill()
         if process.wait():
             errors.seek(0)
             lines = errors.read().decode(errors="replace").strip().splitlines()
             cause = lines[-1] if lines else f"its process ended with status {process.returncode}"
             raise IonweaveError(f"compiling the inner loops failed: {cause}")
     return done
+
+
+def _reports(output: IO[bytes]) -> Iterator[tuple[int, int]]:
+    """Yield the command's counts of kernels done and found, and give up if they stop coming."""
+    lines: SimpleQueue[bytes | None] = SimpleQueue()
+
+    def read() -> None:
+        with output:
+            for line in output:
+                lines.put(line)
+        lines.put(None)
+
+    threading.Thread(target=read, daemon=True).start()  # Reading a pipe has no timeout.
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while time.monotonic() < deadline:
+        try:
+            line = lines.get(timeout=0.5)  # Windows notices Ctrl-C only between waits.
+        except Empty:
+            continue
+        if line is None:
+            return
+        if line.startswith(b"kernels "):  # A library may print too.
+            done, found = map(int, line.split()[1:])
+            yield done, found
+            deadline = time.monotonic() + _PATIENCE_SECONDS
+    raise IonweaveError(
+        f"compiling the inner loops failed: none was finished in {_PATIENCE_SECONDS} s"
+    )

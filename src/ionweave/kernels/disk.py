@@ -5,32 +5,37 @@ processes need no lock to share a folder, and none can load code that is out of 
 """
 
 import os
-import pickle
+import sys
 import tempfile
 import uuid
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numba
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.serialize import dumps
-from numba.misc.appdirs import user_cache_dir
 
-from ionweave.kernels.fingerprint import fingerprint, platform_fingerprint
+from ionweave.kernels.fingerprint import platform_fingerprint
 
 
 @cache
 def folders() -> list[Path]:
     """Where to look. A folder that cannot be written still serves what it has."""
-    if chosen := numba.config.CACHE_DIR:  # type: ignore[attr-defined]
+    if chosen := getattr(numba.config, "CACHE_DIR", os.environ.get("NUMBA_CACHE_DIR")):
         roots = [Path(chosen, "ionweave").absolute()]
     else:
         roots = [Path(__file__).with_name("__pycache__")]
-    roots.append(Path(user_cache_dir("ionweave", appauthor=False)))
+    roots.append(_user_folder())
     return [root / platform_fingerprint() for root in roots]
+
+
+def _user_folder() -> Path:
+    """Return the place that this system has for a user's caches."""
+    home = Path(os.path.expanduser("~"))
+    if sys.platform == "win32":
+        return Path(os.environ.get("LOCALAPPDATA") or home, "ionweave", "Cache")
+    if sys.platform == "darwin":
+        return home / "Library" / "Caches" / "ionweave"
+    return Path(os.environ.get("XDG_CACHE_HOME") or home / ".cache", "ionweave")
 
 
 @cache
@@ -58,27 +63,3 @@ def store(name: str, data: bytes) -> None:
         finally:
             with suppress(OSError):
                 draft.unlink()
-
-
-def file_name(function: Any, signature: Any) -> str:
-    return f"{function.__name__}-{fingerprint(function, signature)}.nbc"
-
-
-class KernelCache(NullCache):
-    """What a Numba dispatcher asks before it compiles, and tells afterwards."""
-
-    def __init__(self, function: Any) -> None:
-        self._function = function
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
-        name = file_name(self._function, sig)
-        for folder in folders():
-            with suppress(OSError, EOFError, pickle.UnpicklingError):  # Missing or cut short.
-                parts = pickle.loads((folder / name).read_bytes())
-                return CompileResult._rebuild(target_context, *parts)
-        return None
-
-    def save_overload(self, sig: Any, cres: Any) -> None:
-        if not cres.library.has_dynamic_globals:  # Those are addresses in this process.
-            store(file_name(self._function, sig), dumps(cres._reduce()))

@@ -4,18 +4,18 @@ Numba copies into a kernel every function that it calls and every global that th
 cache watches the kernel's file alone, and so serves old code after a change in another file.
 """
 
+import platform
 import sys
 from collections.abc import Iterator, Sequence
 from functools import cache
 from hashlib import blake2b
+from importlib import import_module
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import llvmlite
 import numba
 import numpy as np
-from numba.core import types
-from numba.core.registry import cpu_target
 
 _SETTINGS = ("OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE")
 
@@ -25,11 +25,15 @@ def platform_fingerprint() -> str:
     """The compilers, their settings and the processor."""
     versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__
     settings = [getattr(numba.config, name, None) for name in _SETTINGS]
-    processor = cpu_target.target_context.codegen().magic_tuple()
+    try:
+        target = import_module("numba.core.registry").cpu_target
+        processor = target.target_context.codegen().magic_tuple()
+    except Exception:  # These names are private to Numba, so the host stands in for its processor.
+        processor = platform.machine(), platform.node()
     return blake2b(repr((versions, settings, processor)).encode(), digest_size=6).hexdigest()
 
 
-def fingerprint(function: FunctionType, signature: Sequence[types.Type]) -> str:
+def fingerprint(function: FunctionType, signature: Sequence[Any]) -> str:
     """A hash of the function, of all that it refers to, and of the types of its arguments."""
     digest = blake2b(digest_size=12)
     for part in (*contents(function), *_layouts(signature)):
@@ -71,6 +75,14 @@ def _contents(value: Any, package: str, seen: set[FunctionType]) -> Iterator[byt
         yield from _contents(part, package, seen)
 
 
+def names_read(code: CodeType) -> Iterator[str]:
+    """Yield the names of the globals and attributes in a function, and in those inside it."""
+    yield from code.co_names
+    for nested in code.co_consts:
+        if isinstance(nested, CodeType):
+            yield from names_read(nested)
+
+
 def _globals_read(code: CodeType, namespace: dict[str, Any], package: str) -> Iterator[Any]:
     """An attribute that shares its name with a global counts too, which does no harm."""
     for name in code.co_names:
@@ -86,6 +98,6 @@ def _globals_read(code: CodeType, namespace: dict[str, Any], package: str) -> It
 def _layouts(kinds: Sequence[Any]) -> Iterator[bytes]:
     """The name of a named tuple's type leaves out the order of its fields."""
     for kind in kinds:
-        is_named = isinstance(kind, types.BaseNamedTuple)
+        is_named = "fields" in vars(kind) and hasattr(kind, "instance_class")
         yield f"{kind}{vars(kind)['fields'] if is_named else ''}".encode()
         yield from _layouts(getattr(kind, "types", ()))

@@ -2,9 +2,9 @@
 
 import gc
 import logging
+from contextlib import suppress
 from functools import cache
-
-from numba.core import event
+from typing import Any
 
 from ionweave.kernels.disk import writable_folder
 
@@ -22,7 +22,18 @@ def give_notice() -> None:
     )
 
 
-class Compiling(event.Listener):
+def listen_to_compiles() -> None:
+    """Have Numba report its compiles here. Kernels work without that, so a failure is ignored."""
+    with suppress(Exception):
+        from numba.core import event
+
+        class Listener(_Compiling, event.Listener):
+            pass
+
+        event.register("numba:compile", Listener())
+
+
+class _Compiling:
     """Gives the notice, and pauses the garbage collector, which would take a fifth of the time.
 
     Numba compiles under one lock, so these calls nest.
@@ -31,14 +42,16 @@ class Compiling(event.Listener):
     def __init__(self) -> None:
         self._to_resume: list[bool] = []
 
-    def on_start(self, started: event.Event) -> None:
-        is_ours = (started.data["dispatcher"].py_func.__module__ or "").startswith("ionweave.")
+    def on_start(self, started: Any) -> None:
+        is_ours = False
+        with suppress(AttributeError, KeyError):
+            is_ours = started.data["dispatcher"].py_func.__module__.startswith("ionweave.")
         if is_ours:
             give_notice()
         self._to_resume.append(is_ours and gc.isenabled())
         if self._to_resume[-1]:
             gc.disable()
 
-    def on_end(self, ended: event.Event) -> None:
+    def on_end(self, ended: Any) -> None:
         if self._to_resume and self._to_resume.pop():
             gc.enable()

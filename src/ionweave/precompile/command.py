@@ -1,4 +1,6 @@
-"""`python -m ionweave.precompile.command JOBS`. Its input is the pickled options, or None for all.
+"""`python -m ionweave.precompile.command JOBS OPTIONS` compiles the kernels that OPTIONS need.
+
+OPTIONS are pickled and in hexadecimal, and None stands for all kernels.
 
 Small samples run here with their kernels as plain Python, which takes seconds and shows the types
 that each is called with. Meanwhile the workers compile the kernels that have turned up, the largest
@@ -10,8 +12,9 @@ import os
 import pickle
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from importlib import import_module
 from queue import PriorityQueue
@@ -61,20 +64,24 @@ class _Jobs:
 
 def _get_ready() -> None:
     gc.set_threshold(100_000)
-    import_module("numba.core.registry").cpu_target.target_context.refresh()
+    with suppress(Exception):  # These names are private, and the first compile does this anyway.
+        import_module("numba.core.registry").cpu_target.target_context.refresh()
 
 
 def _compile(module: str, name: str, signature: bytes) -> None:
     getattr(import_module(module), name).compile(pickle.loads(signature))
 
 
-def _end_with_input() -> None:
-    while os.read(0, 1):
-        pass
+def _end_with_caller() -> None:
+    """Write empty lines, which fails once the process that reads them is gone."""
+    with suppress(OSError):
+        while os.write(1, b"\n"):
+            time.sleep(0.2)
     os._exit(1)  # The workers end with this process.
 
 
-def main(count: int) -> None:
+def main(count: int, pickled_options: bytes) -> None:
+    threading.Thread(target=_end_with_caller, daemon=True).start()
     gc.set_threshold(100_000)
     jobs = _Jobs()
     with ThreadPoolExecutor(count) as pool:
@@ -85,8 +92,7 @@ def main(count: int) -> None:
             from ionweave.kernels import observers
             from ionweave.precompile.samples import run_all, run_like
 
-            options = pickle.load(sys.stdin.buffer)
-            threading.Thread(target=_end_with_input, daemon=True).start()
+            options = pickle.loads(pickled_options)
             observers.append(jobs.note_call)
             if options is None:
                 run_all()
@@ -100,4 +106,4 @@ def main(count: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main(int(sys.argv[1]), bytes.fromhex(sys.argv[2]))
