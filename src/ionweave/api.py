@@ -42,11 +42,13 @@ def compile(
     target: Any = None,
     includes: bool = True,
     u_phase: Literal["auto", "spec", "qiskit"] = "auto",
+    ionq_angles: Literal["auto", "turns", "radians"] = "auto",
 ) -> Program:
     """Compile a circuit to multiqubit gates, and prove the result.
 
     Args:
-        circuit: a Qiskit, pytket or Cirq circuit, a path, or OpenQASM 2 or 3 text.
+        circuit: a Qiskit, pytket, Cirq or Braket circuit, a PennyLane tape, the path of an OpenQASM
+            or QPY file, or OpenQASM 2 or 3 text.
         mode: `"unitary"` keeps the operation on every state. `"sampling"` keeps only the
             distribution of the clbits for every basis-state input, and may need `Program.decode`.
             `"auto"` is sampling if the circuit measures.
@@ -72,6 +74,8 @@ def compile(
         includes: read the files that OpenQASM's `include` names. Standard ones work without.
         u_phase: the global phase of OpenQASM 3's `U`, which shows under `ctrl` and `pow`: the
             `"spec"`'s, the one that `"qiskit"` and Braket write, or `"auto"` to tell from the file.
+        ionq_angles: the unit of `gpi`, `gpi2`, `ms` and `zz` in OpenQASM that does not define
+            them: `"turns"` from Qiskit, `"radians"` from Braket, or `"auto"` to tell or refuse.
 
     Raises:
         InputError: the circuit or an option cannot be used.
@@ -96,16 +100,22 @@ def compile(
         reorder_terms=reorder_terms,
         target=as_target(target),
     )
-    from ionweave.frontend import read_circuit
+    from ionweave.frontend import qiskit_parameters, read_circuit
 
     noise = checked_noise(noise, options.target)
-    lowered = read_circuit(circuit, keep_barriers=keep_barriers, includes=includes, u_phase=u_phase)
+    lowered = read_circuit(
+        circuit,
+        keep_barriers=keep_barriers,
+        includes=includes,
+        u_phase=u_phase,
+        ionq_angles=ionq_angles,
+    )
     program = compile_lowered(lowered, options, noise)
     is_file = isinstance(circuit, str | os.PathLike) and os.path.isfile(circuit)
     return replace(
         program,
         _source_file=os.path.realpath(circuit) if is_file else None,
-        _qiskit_parameters=tuple(getattr(circuit, "parameters", ())),
+        _qiskit_parameters=qiskit_parameters(circuit),
     )
 
 

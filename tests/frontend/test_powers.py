@@ -57,6 +57,15 @@ def test_a_controlled_power_of_a_matrix_costs_what_one_matrix_does():
     assert same_up_to_phase(found.data, Operator(circuit).data, 1e-7)
 
 
+def test_a_gate_that_qiskit_repeats():
+    gate = composite(2)
+    repeated = gate.repeat(101)
+    for form in (repeated, AnnotatedOperation(repeated, ControlModifier(1))):
+        assert acts_as(placed(form), placed(form), tolerance=1e-9) and pairs(placed(form)) < 30
+    repeated.definition.append(gate, [1, 0])
+    assert acts_as(placed(repeated), placed(repeated), tolerance=1e-9)
+
+
 def test_openqasm_powers():
     text = HEADER_3 + "qubit[3] q; gate g a, b { h a; cx a, b; rz(0.3) b; }"
     once = QuantumCircuit(2)

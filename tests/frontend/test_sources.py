@@ -53,7 +53,8 @@ def test_sources_that_cannot_be_read(tmp_path):
     for source, cause in [
         (str(tmp_path / "absent.qasm"), "absent.qasm: cannot be read: no such file"),
         (tmp_path, "cannot be read"),
-        (42, "cannot read"),
+        (42, "cannot read an object of type int:"),
+        (subprocess.CompletedProcess([], 0), r"of type subprocess\.CompletedProcess"),
     ]:
         with pytest.raises(InputError, match=cause):
             read_circuit(source)
@@ -102,7 +103,7 @@ def test_includes_can_be_turned_off(tmp_path):
     (tmp_path / "a.inc").write_text("gate g a { }")
     assert read_circuit(TEXT, includes=False).qubits == 2
     for name in ("a.inc", "absent.inc"):  # Alike, so that nothing is learned about the folder.
-        text = f'qubit q;\ninclude "{tmp_path / name}";'
+        text = f'qubit q;\ninclude "{(tmp_path / name).as_posix()}";'
         (tmp_path / "main.qasm").write_text(text)
         for source in (text, text.encode(), tmp_path / "main.qasm"):
             with pytest.raises(InputError, match=r":2: cannot include .*--no-includes"):
@@ -112,7 +113,7 @@ def test_includes_can_be_turned_off(tmp_path):
 
 
 def test_reading_options_are_checked():
-    for options in ({"u_phase": "braket?"}, {"includes": "no"}):
+    for options in ({"u_phase": "braket?"}, {"ionq_angles": "degrees"}, {"includes": "no"}):
         with pytest.raises(InputError, match="must be"):
             read_circuit(TEXT, **options)
 

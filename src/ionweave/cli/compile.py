@@ -18,7 +18,7 @@ from ionweave.options import Options
 from ionweave.target import as_target
 
 Files = Annotated[
-    list[str], Argument(metavar="FILE", help="OpenQASM 2 or 3 files; - is standard input.")
+    list[str], Argument(metavar="FILE", help="OpenQASM or QPY files; - is standard input.")
 ]
 Output = Annotated[
     str | None,
@@ -55,6 +55,7 @@ def compile_files(
     keep_barriers: options.KeepBarriers = False,
     includes: options.Includes = True,
     u_phase: options.UPhase = "auto",
+    ionq_angles: options.IonQAngles = "auto",
     no_verify: options.NoVerify = False,
     p_dephase: options.PDephase = None,
     p_depol: options.PDepol = None,
@@ -105,7 +106,7 @@ def compile_files(
     )
     machine = settings.machine
     noise = options.noise_model(machine, p_dephase, p_depol, dephasing, p_one_qubit, p_readout)
-    batch = Batch(settings, noise, Reading(keep_barriers, includes, u_phase), quiet, verbose)
+    batch = Batch(settings, noise, Reading(keep_barriers, includes, u_phase, ionq_angles), quiet, verbose)
     check_one_stdin(files)
     writing = {
         "initial_state": 0 if initial_state is None else initial_state,

@@ -14,7 +14,7 @@ from ionweave.cli.terminal import note, progress
 def draw(
     file: Annotated[
         str,
-        Argument(metavar="FILE", help="A JSON program, or a .qasm circuit to compile first."),
+        Argument(metavar="FILE", help="A JSON program, or a .qasm or .qpy file to compile first."),
     ],
     output: Annotated[
         str, Option("--output", "-o", metavar="PATH", help="A .png, .svg, .pdf or .txt file.")
@@ -25,6 +25,7 @@ def draw(
     ] = None,
     includes: options.Includes = True,
     u_phase: options.UPhase = "auto",
+    ionq_angles: options.IonQAngles = "auto",
 ) -> None:
     """Draw a program's layers, couplings and theta matrices.
 
@@ -45,8 +46,8 @@ def draw(
         check_picture_name(output)
         check_outputs([output], [file])
     with progress("Drawing") as advance:
-        if file.lower().endswith(".qasm"):
-            circuit = circuit_argument(file, Reading(False, includes, u_phase))
+        if file.lower().endswith((".qasm", ".qpy")):
+            circuit = circuit_argument(file, Reading(False, includes, u_phase, ionq_angles))
             program = compile_lowered(circuit, Options(), NoiseModel(), advance)
         else:
             program = program_argument(file)

@@ -23,6 +23,7 @@ class Reading(NamedTuple):
     keep_barriers: bool = False
     includes: bool = True
     u_phase: str = "auto"
+    ionq_angles: str = "auto"
 
 
 def shown_name(name: str) -> str:

@@ -67,6 +67,13 @@ UPhase = Annotated[
         "Qiskit and Braket write. auto tells it from the file, or refuses."
     ),
 ]
+IonQAngles = Annotated[
+    Literal["auto", "turns", "radians"],
+    Option(
+        help="The unit of gpi, gpi2, ms and zz in a file that does not define them: Qiskit writes "
+        "turns, and Braket radians. auto tells it from the file, or refuses."
+    ),
+]
 Threads = Annotated[
     int | None, Option(metavar="N", help="Search on this many threads.  [default: all cores]")
 ]

@@ -23,7 +23,7 @@ SAMPLES = 10_000  # As in `estimate_fidelity`, which is slow to import.
 
 
 def simulate(
-    file: Annotated[str, Argument(metavar="FILE", help="An OpenQASM file, or - for stdin.")],
+    file: Annotated[str, Argument(metavar="FILE", help="An OpenQASM or QPY file, or - for stdin.")],
     samples: Samples = SAMPLES,
     p_dephase: options.PDephase = None,
     p_depol: options.PDepol = None,
@@ -42,6 +42,7 @@ def simulate(
     target: options.Target = "multiqubit",
     includes: options.Includes = True,
     u_phase: options.UPhase = "auto",
+    ionq_angles: options.IonQAngles = "auto",
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
     resume: Annotated[
@@ -79,7 +80,7 @@ def simulate(
     machine, state = settings.machine, initial_state or 0
     noise = options.noise_model(machine, p_dephase, p_depol, dephasing, p_one_qubit, p_readout)
     show_notices(not quiet, verbose)
-    circuit = circuit_argument(file, Reading(False, includes, u_phase))
+    circuit = circuit_argument(file, Reading(False, includes, u_phase, ionq_angles))
     if mode == "sampling" and not measures(circuit):  # So that both sides meet readout error.
         circuit = with_all_measured(circuit)
     programs: dict[str, NativeProgram] = {}

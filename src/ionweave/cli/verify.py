@@ -16,13 +16,14 @@ _STATUSES = {"equal": 0, "different": Status.DIFFERENT, "undecided": Status.UNDE
 
 
 def verify(
-    circuit: Annotated[str, Argument(metavar="CIRCUIT", help="The OpenQASM source.")],
+    circuit: Annotated[str, Argument(metavar="CIRCUIT", help="The OpenQASM or QPY source.")],
     program: Annotated[str, Argument(metavar="PROGRAM", help="The JSON program.")],
     tolerance: Annotated[
         float, Option(metavar="EPS", help="Allow this error: give what the compile was given.")
     ] = Options.tolerance,
     includes: options.Includes = True,
     u_phase: options.UPhase = "auto",
+    ionq_angles: options.IonQAngles = "auto",
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
@@ -40,7 +41,7 @@ def verify(
     allowed = Options(tolerance=tolerance).tolerance
     show_notices(not quiet)
     with progress("Simulating", quiet):
-        source = circuit_argument(circuit, Reading(False, includes, u_phase))
+        source = circuit_argument(circuit, Reading(False, includes, u_phase, ionq_angles))
         verdict = compare(source, program_argument(program), allowed)
     if as_json:
         print(json.dumps({"outcome": verdict.outcome, "reason": verdict.reason}))

@@ -57,6 +57,16 @@ def same_definition(first: Any, second: Any) -> bool:
         return False
 
 
+def is_one_step_repeated(circuit: Any) -> bool:
+    """Whether all the circuit's instructions are the same operation on the same qubits."""
+    first = circuit.data[0]
+    with asking("Qiskit"):
+        return all(
+            step.qubits == first.qubits and _same_operation(step.operation, first.operation)
+            for step in circuit.data
+        )
+
+
 def _closed(operation: Any) -> Any:
     if isinstance(operation, qk.ControlledGate) and operation._open_ctrl:
         operation = copy(operation) if operation.mutable else operation.to_mutable()

@@ -16,7 +16,7 @@ from ionweave.frontend import limits
 from ionweave.frontend.angles import Angle
 from ionweave.frontend.arithmetic import add_comparison, add_sum
 from ionweave.frontend.builder import Builder
-from ionweave.frontend.compound import add_matrix, add_permutation, add_targets
+from ionweave.frontend.compound import add_matrix, add_permutation, add_phase, add_targets
 from ionweave.frontend.definitions import (
     CHECKED_QUBITS,
     Dense,
@@ -32,6 +32,7 @@ from ionweave.frontend.qiskit_controls import follows_its_base
 from ionweave.frontend.qiskit_definitions import (
     defines_itself,
     has_matrix,
+    is_one_step_repeated,
     is_unchanged,
     without_stored_definition,
 )
@@ -41,6 +42,7 @@ from ionweave.frontend.qiskit_library import as_unit, is_known, recognize
 from ionweave.ir.library import Arithmetic, Comparison, Evolution, Matrix
 
 _COMPARED_QUBITS = 8  # Up to here, even a library gate's definition is held to its matrix.
+_FEW_REPEATS, _REPEATED_QUBITS = 64, 5
 # Qiskit defines the first with ancillas, and in some releases the second at the wrong width.
 _FOURIER_SUMS = (library.WeightedSumGate, library.MultiplierGate)
 
@@ -58,6 +60,10 @@ class Operations:
 
     def add(self, operation: Any, qubits: Sequence[int], clbits: Sequence[int], sink: Sink) -> None:
         kind = getattr(operation, "base_class", None)
+        if operation.num_qubits != len(qubits):  # A QPY file can lose a gate's width.
+            raise InputError(
+                f"'{operation.name}' takes {operation.num_qubits} qubits, not {len(qubits)}"
+            )
         if isinstance(operation, qk.AnnotatedOperation):
             self._modified(operation.base_op, operation.modifiers, qubits, sink)
         elif isinstance(operation, qk.ControlledGate) and self._once(self._follows, operation):
@@ -151,6 +157,11 @@ class Operations:
             definition = getattr(operation, "definition", None)
         if definition is None:
             _add_as_matrix(operation, qubits, sink)
+        elif _is_long_repeat(definition):
+            first = definition.data[0]
+            on = [qubits[definition.find_bit(qubit).index] for qubit in first.qubits]
+            self._modified(first.operation, [qk.PowerModifier(len(definition))], on, sink)
+            add_phase(sink, self.angle(definition.global_phase))
         else:  # A gate may have ancillas that its definition does not need.
             self.lower(definition, qubits[: definition.num_qubits], clbits, sink)
 
@@ -195,6 +206,15 @@ def _add_as_matrix(operation: Any, qubits: Sequence[int], sink: Sink) -> None:
     with asking("Qiskit"):
         matrix = operation.to_matrix()
     add_matrix(sink, matrix, qubits)
+
+
+def _is_long_repeat(definition: Any) -> bool:
+    """Whether it is one small, bound gate many times over, as `repeat()` and `power()` make it."""
+    if len(definition) <= _FEW_REPEATS or definition.num_qubits > _REPEATED_QUBITS:
+        return False
+    if definition.parameters or not isinstance(definition.data[0].operation, qk.Gate):
+        return False
+    return is_one_step_repeated(definition)
 
 
 def _can_be_compared(operation: Any) -> bool:

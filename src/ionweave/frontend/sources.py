@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -12,77 +13,128 @@ from ionweave.errors import InputError
 from ionweave.frontend.builder import Builder
 from ionweave.frontend.files import decoded, file_bytes
 from ionweave.frontend.qasm import read_qasm
+from ionweave.frontend.qasm.ionq import UNITS
 from ionweave.frontend.qasm.u_phase import CHOICES
+from ionweave.frontend.qpy import is_qpy, load_qpy
 from ionweave.ir.circuit import Circuit
 
 _TEXT = "<text>"
 _LONGEST_PATH = 4096
 
-# An SDK that is not imported yet cannot have made the circuit.
-_CIRCUIT_CLASSES = {"qiskit": "QuantumCircuit", "pytket": "Circuit", "cirq": "AbstractCircuit"}
+# For each SDK, a module and its class. An SDK that is not imported yet cannot have made the input.
+_CIRCUIT_CLASSES = {
+    "qiskit": ("qiskit", "QuantumCircuit"),
+    "pytket": ("pytket", "Circuit"),
+    "cirq": ("cirq", "AbstractCircuit"),
+    "braket": ("braket.circuits", "Circuit"),
+    "pennylane": ("pennylane.tape", "QuantumScript"),
+}
 
 
 def read_circuit(
-    source: Any, *, keep_barriers: bool = False, includes: bool = True, u_phase: str = "auto"
+    source: Any,
+    *,
+    keep_barriers: bool = False,
+    includes: bool = True,
+    u_phase: str = "auto",
+    ionq_angles: str = "auto",
 ) -> Circuit:
-    """Lower a path, OpenQASM text, or a Qiskit, pytket or Cirq circuit.
+    """Lower an OpenQASM or QPY file, OpenQASM text, or the circuit of an SDK.
 
     Args:
         includes: whether OpenQASM's `include` may open files. The standard ones need none.
         u_phase: the global phase of OpenQASM 3's `U`: "spec", "qiskit" (also Braket's), or "auto"
             to tell it from the file.
+        ionq_angles: the unit of IonQ's gates in OpenQASM that does not define them: "turns",
+            "radians", or "auto" to tell it from the file.
 
     Raises:
         InputError: naming the file, line and cause.
     """
-    qasm = _qasm_reader(keep_barriers, includes, u_phase)
+    reader = _Reader(keep_barriers, includes, u_phase, ionq_angles)
     if isinstance(source, bytes | bytearray):
-        return _built(lambda: qasm(decoded(bytes(source)), _TEXT, None), _TEXT)
+        return _built(partial(reader.from_bytes, bytes(source), _TEXT, None), _TEXT)
     if isinstance(source, str) and _is_text(source):
-        return _built(lambda: qasm(source, _TEXT, None), _TEXT)
+        return _built(partial(reader.from_text, source, _TEXT, None), _TEXT)
     if isinstance(source, str | os.PathLike):
         path = Path(os.fsdecode(source))
         return _built(
-            lambda: qasm(decoded(file_bytes(path)), str(path), path), str(path), path.stem
+            lambda: reader.from_bytes(file_bytes(path), str(path), path), str(path), path.stem
         )
-    for sdk, name in _CIRCUIT_CLASSES.items():
-        if isinstance(source, getattr(sys.modules.get(sdk), name, ())):
-            title = getattr(source, "name", None) or "circuit"
-            return _built(partial(_read_sdk, sdk, source, keep_barriers), None, title)
-    raise InputError(
-        f"cannot read a {type(source).__name__}: give a path, OpenQASM text, or a Qiskit, pytket "
-        "or Cirq circuit"
+    if sdk := _sdk_of(source):
+        title = getattr(source, "name", None) or "circuit"
+        return _built(partial(reader.from_sdk, sdk, source), None, title)
+    raise InputError(f"cannot read an object of type {_type_name(source)}: {_advice(source)}")
+
+
+def read_bytes(data: bytes, name: str, **choices: Any) -> Circuit:
+    """Lower a file's content, such as standard input. Errors call it `name`.
+
+    The `choices` are the keywords of `read_circuit`.
+    """
+    return _built(partial(_Reader(**choices).from_bytes, data, name, None), name)
+
+
+def qiskit_parameters(source: Any) -> tuple[Any, ...]:
+    """Return a Qiskit circuit's own `Parameter` objects, and none for any other input."""
+    return tuple(source.parameters) if _sdk_of(source) == "qiskit" else ()
+
+
+@dataclass(frozen=True)
+class _Reader:
+    keep_barriers: bool = False
+    includes: bool = True
+    u_phase: str = "auto"
+    ionq_angles: str = "auto"
+
+    def __post_init__(self) -> None:
+        for name, allowed in (("u_phase", CHOICES), ("ionq_angles", UNITS)):
+            if (value := getattr(self, name)) not in allowed:
+                raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
+        if self.includes not in (True, False):
+            raise InputError(f"includes must be True or False, not {self.includes!r}")
+
+    def from_bytes(self, data: bytes, name: str, path: Path | None) -> Builder:
+        if is_qpy(data, name):
+            return self.from_sdk("qiskit", load_qpy(data))
+        return self.from_text(decoded(data), name, path)
+
+    def from_text(self, text: str, name: str, path: Path | None) -> Builder:
+        return read_qasm(
+            text,
+            name,
+            path,
+            partial(Builder, self.keep_barriers),
+            includes=self.includes,
+            u_phase=self.u_phase,
+            ionq_angles=self.ionq_angles,
+        )
+
+    def from_sdk(self, sdk: str, source: Any) -> Builder:
+        builder = Builder(self.keep_barriers)
+        getattr(import_module(f"ionweave.frontend.from_{sdk}"), f"read_{sdk}")(source, builder)
+        return builder
+
+
+def _sdk_of(source: Any) -> str | None:
+    for sdk, (module, name) in _CIRCUIT_CLASSES.items():
+        if isinstance(source, getattr(sys.modules.get(module), name, ())):
+            return sdk
+    return None
+
+
+def _type_name(source: Any) -> str:
+    """Several SDKs have a class named `Circuit`, so the module is named too."""
+    kind = type(source)
+    return f"{kind.__module__}.{kind.__qualname__}".removeprefix("builtins.")
+
+
+def _advice(source: Any) -> str:
+    if isinstance(source, getattr(sys.modules.get("pennylane"), "QNode", ())):
+        return "give its tape, which is pennylane.workflow.construct_tape(qnode)(*arguments)"
+    return (
+        "give a path, OpenQASM text, a Qiskit, pytket, Cirq or Braket circuit, or a PennyLane tape"
     )
-
-
-def read_bytes(
-    data: bytes,
-    name: str,
-    *,
-    keep_barriers: bool = False,
-    includes: bool = True,
-    u_phase: str = "auto",
-) -> Circuit:
-    """Lower OpenQASM that has no file, such as standard input. Errors call it `name`."""
-    qasm = _qasm_reader(keep_barriers, includes, u_phase)
-    return _built(lambda: qasm(decoded(data), name, None), name)
-
-
-def _qasm_reader(
-    keep_barriers: bool, includes: bool, u_phase: str
-) -> Callable[[str, str, Path | None], Builder]:
-    if u_phase not in CHOICES:
-        raise InputError(f"u_phase must be one of {', '.join(CHOICES)}, not {u_phase!r}")
-    if includes not in (True, False):
-        raise InputError(f"includes must be True or False, not {includes!r}")
-    new_builder = partial(Builder, keep_barriers)
-    return partial(read_qasm, new_builder=new_builder, includes=includes, u_phase=u_phase)
-
-
-def _read_sdk(sdk: str, source: Any, keep_barriers: bool) -> Builder:
-    builder = Builder(keep_barriers)
-    getattr(import_module(f"ionweave.frontend.from_{sdk}"), f"read_{sdk}")(source, builder)
-    return builder
 
 
 def _is_text(source: str) -> bool:

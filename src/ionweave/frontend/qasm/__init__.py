@@ -6,6 +6,6 @@ them replace a file's own. The `openqasm3` reference parser takes milliseconds a
 recurses without limit.
 """
 
-from ionweave.frontend.qasm.interpreter import read_qasm
+from ionweave.frontend.qasm.reading import read_qasm
 
 __all__ = ["read_qasm"]

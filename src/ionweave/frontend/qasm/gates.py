@@ -10,7 +10,7 @@ from ionweave.errors import InputError
 from ionweave.frontend import limits
 from ionweave.frontend.angles import LARGEST, Angle, Symbolic
 from ionweave.frontend.modifiers import Sink, Steps
-from ionweave.frontend.qasm import braket, quantinuum
+from ionweave.frontend.qasm import bqskit, braket, ionq, quantinuum
 from ionweave.frontend.qasm.evaluator import Evaluator, Scope, Variable
 from ionweave.frontend.qasm.library import GATES
 from ionweave.frontend.qasm.scalars import real
@@ -70,17 +70,19 @@ class GateTable:
         self.evaluator, self.builder = evaluator, evaluator.builder
         self.known: dict[str, Gate] = dict(GATES)
         self.extra = braket.GATES
-        self.u_phase = UPhase(u_phase)
+        self.u_phase, self.ionq = UPhase(u_phase), ionq.IonQGates()
         self.used_extra = self.written_by_qiskit = False
         self._defining = ""
 
     def define(self, definition: GateDefinition, scope: Scope) -> None:
         name, angles, qubits, block = definition
-        if isinstance(self.known.get(name), OwnGate):
-            raise InputError(f"gate {quoted(name)} is already defined")
+        earlier = self.known.get(name)
         if len({*angles, *qubits}) < len(angles) + len(qubits):
             raise InputError(f"gate {quoted(name)} gives two of its arguments the same name")
         if block is None and name == "delay":  # How Qiskit writes its delays.
+            return
+        if block is None and name in ionq.NAMES and not isinstance(earlier, OwnGate):
+            self.ionq.opaque.add(name)
             return
         self.written_by_qiskit |= qubits[0] == "_gate_q_0"
         gate = OwnGate(name, dict.fromkeys(angles), len(angles), len(qubits), None)
@@ -89,7 +91,10 @@ class GateTable:
             slots = {qubit: slot for slot, qubit in enumerate(qubits)}
             gate.body = list(self._uses(block, slots, scope.new_child(), gate))
             self._defining = ""
-        self.known[name] = gate
+        if not isinstance(earlier, OwnGate):
+            self.known[name] = gate
+        elif not (bqskit.REPEATED_DEFINITIONS.fullmatch(name) and _is_same(earlier, gate)):
+            raise InputError(f"gate {quoted(name)} is already defined")
 
     def call(self, call: GateCall, scope: Scope) -> None:
         """Apply a gate, once for each place of the registers among its operands."""
@@ -186,15 +191,20 @@ class GateTable:
     def _checked(self, call: GateCall, scope: Scope) -> Gate:
         if call.name == self._defining:
             raise InputError(f"gate {quoted(call.name)} calls itself")
-        if call.name not in self.known and call.name in self.extra:
+        if call.name not in self.known and self.ionq.is_meant(call.name, bool(self.extra)):
+            self.known[call.name], self.used_extra = self.ionq.gate(call.name), True
+        elif call.name not in self.known and call.name in self.extra:
             self.known[call.name], self.used_extra = self.extra[call.name], True
         if (gate := self.known.get(call.name)) is None:
             if call.name not in quantinuum.DISPUTED:
+                bqskit.refuse_multiplexer(call.name)
                 raise InputError(f"gate {quoted(call.name)} is not defined")
             quantinuum.require_undisputed(call.name, self._literal_angles(call))
             gate = GATES[call.name]
-        if gate is braket.GATES["ms"] and len(call.angles) == 2:
-            gate = braket.FULL_MS
+        if isinstance(gate, Standard) and len(call.angles) == 2:
+            gate = ionq.FULL_MS.get(gate, gate)
+        if gate is bqskit.GATES["diag"]:
+            gate = bqskit.diagonal_gate(max(len(call.angles).bit_length(), 1))
         qubits = gate.qubits + sum(self._controls(modifier, scope) for modifier in call.modifiers)
         if not gate.qubits:  # A global phase may name the qubits that it is on.
             qubits = max(qubits, len(call.operands))
@@ -250,6 +260,11 @@ class GateTable:
                     )
             except InputError as error:
                 raise source.located(error, position) from None
+
+
+def _is_same(first: OwnGate, second: OwnGate) -> bool:
+    shapes = [(list(gate.angle_names), gate.qubits, gate.body) for gate in (first, second)]
+    return shapes[0] == shapes[1]
 
 
 def _is_plain(node: Node) -> bool:

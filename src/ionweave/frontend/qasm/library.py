@@ -3,7 +3,7 @@
 from math import pi
 from typing import Any
 
-from ionweave.frontend.qasm import quantinuum
+from ionweave.frontend.qasm import bqskit, quantinuum
 from ionweave.frontend.standard import STANDARD, Rows, Standard, phase, u
 
 
@@ -32,7 +32,7 @@ GATES: dict[str, Standard] = {
 
 # For each include file that is built in: its OpenQASM version, and the gates that it adds.
 INCLUDES: dict[str, tuple[int, dict[str, Standard]]] = {
-    "qelib1.inc": (2, {}),
+    "qelib1.inc": (2, bqskit.GATES),
     "stdgates.inc": (3, {}),
     "hqslib1.inc": (2, quantinuum.GATES),
     "hqslib1_dev.inc": (2, quantinuum.GATES | quantinuum.HINTS),
