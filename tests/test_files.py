@@ -6,6 +6,8 @@ import pytest
 from ionweave import InputError
 from ionweave.files import atomic_write, discard_unfinished
 
+posix_only = pytest.mark.skipif(os.name != "posix", reason="Windows has other rules for files")
+
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
     path = tmp_path / "out.json"
@@ -17,6 +19,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("out.json", "old")]
 
 
+@posix_only
 def test_drafts_can_be_discarded_from_outside(tmp_path):
     with pytest.raises(InputError, match="cannot write"), atomic_write(tmp_path / "out.json"):
         assert len(os.listdir(tmp_path)) == 1
@@ -24,6 +27,7 @@ def test_drafts_can_be_discarded_from_outside(tmp_path):
         assert os.listdir(tmp_path) == []
 
 
+@posix_only
 def test_links_and_permissions_survive(tmp_path):
     target, link = tmp_path / "target", tmp_path / "link"
     target.touch(0o600)
@@ -35,6 +39,7 @@ def test_links_and_permissions_survive(tmp_path):
     assert stat.S_IMODE(target.stat().st_mode) == 0o600
 
 
+@posix_only
 def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)

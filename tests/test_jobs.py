@@ -50,6 +50,7 @@ def test_a_job_that_always_kills_its_process_is_given_up():
         list(completed(os._exit, [1, 2], 2))
 
 
+@pytest.mark.skipif(os.name != "posix", reason="on Windows, os.kill ends the process")
 def test_a_starting_worker_ignores_ctrl_c():
     with closing(jobs.Worker()) as worker:
         os.kill(multiprocessing.active_children()[0].pid, signal.SIGINT)

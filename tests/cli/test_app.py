@@ -13,6 +13,10 @@ from tests.export.programs import random_program
 IONWEAVE = [sys.executable, "-m", "ionweave"]
 CAPTURED = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 
+posix_only = pytest.mark.skipif(
+    os.name != "posix", reason="needs signals, terminals or any file name"
+)
+
 STUCK_IN_A_KERNEL = """
 import sys
 import numba
@@ -72,12 +76,14 @@ def test_version_and_completion(command):
     assert subprocess.run(IONWEAVE, env=os.environ | asked, **CAPTURED).stdout == "sampling\n"
 
 
+@posix_only
 def test_an_error_is_one_line(tmp_path):
     done = subprocess.run([*IONWEAVE, "draw", "\x1b.json"], cwd=tmp_path, **CAPTURED)
     assert (done.returncode, done.stdout) == (1, "")
     assert done.stderr == "error: \\x1b.json: cannot read it: No such file or directory\n"
 
 
+@posix_only
 def test_a_closed_pipe_ends_quietly(tmp_path):
     random_program(0).save(tmp_path / "p.json")
     reader, writer = os.pipe()
@@ -87,6 +93,7 @@ def test_a_closed_pipe_ends_quietly(tmp_path):
     assert (done.returncode, done.stderr) == (1, "")
 
 
+@posix_only
 def test_ctrl_c_stops_a_kernel_and_keeps_the_earlier_file(tmp_path):
     (tmp_path / "out.json").write_text("old")
     with subprocess.Popen(
@@ -107,6 +114,7 @@ def test_ctrl_c_stops_a_kernel_and_keeps_the_earlier_file(tmp_path):
 @pytest.mark.parametrize(
     ("terminal", "delay", "shown"), [(True, 0, True), (True, 600, False), (False, 0, False)]
 )
+@posix_only
 def test_progress_shows_only_for_slow_work_on_a_terminal(terminal, delay, shown):
     reader, writer = os.openpty() if terminal else os.pipe()
     environment = os.environ | {"TERM": "xterm"}

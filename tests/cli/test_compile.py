@@ -144,7 +144,8 @@ def test_a_batch_has_a_row_for_each_file(command, source):
 )
 def test_refusals_leave_every_file_as_it_was(command, arguments, message):
     Path("a.qasm").write_text(TEXT)
-    os.symlink("a.qasm", "soft.json")
+    # On Windows a symbolic link takes a privilege.
+    (os.symlink if os.name == "posix" else os.link)("a.qasm", "soft.json")
     os.link("a.qasm", "hard.json")
     status, out, err = command("compile", *arguments.split(), *QUICK)
     assert (status, out) == (1, "")
@@ -173,6 +174,7 @@ def test_verbose_logs_passes_and_methods(command, source):
     assert "merge" not in command("compile", source, "-q", *QUICK)[2]
 
 
+@pytest.mark.skipif(os.name != "posix", reason="Windows allows no such file names")
 def test_escape_sequences_in_names_reach_no_terminal_and_no_file(command):
     names = ["a\x1b[2J\x07.qasm", "b\x9b2J\n.qasm"]
     for name in names:
@@ -183,7 +185,7 @@ def test_escape_sequences_in_names_reach_no_terminal_and_no_file(command):
         *command("simulate", names[0], "--samples", 0, *QUICK)[1:],
         *command("export", "p\x1b.json")[1:],
         *command("draw", "p\x1b.json", "-o", "p\x1b.txt")[1:],
-        *(Path(name).read_text() for name in ("p\x1b.json", "p\x1b.txt")),
+        *(Path(name).read_text("utf-8") for name in ("p\x1b.json", "p\x1b.txt")),
     ]
     assert "a\\x1b[2J\\x07.qasm" in shown[0]
     assert not set("".join(shown)) & set("\x1b\x07\x9b")

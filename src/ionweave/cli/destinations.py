@@ -67,12 +67,14 @@ def plan(
 
 
 def _paths_in(folder: str, files: Sequence[str], kind: str) -> list[str]:
-    paths: dict[str, str] = {}
+    paths, sources = [], dict[str, str]()
+    ignores_case = sys.platform in ("win32", "darwin")
     for file in files:
         stem = "stdin" if file == STDIO else Path(file).stem
         path = os.path.join(folder, stem + FORMATS[kind].suffix)
-        if path in paths:
-            raise InputError(f"both {paths[path]} and {file} would be written to {path}")
-        paths[path] = file
+        if (key := path.casefold() if ignores_case else path) in sources:
+            raise InputError(f"both {sources[key]} and {file} would be written to {path}")
+        sources[key] = file
+        paths.append(path)
     make_folder(folder)
-    return list(paths)
+    return paths

@@ -1,6 +1,8 @@
 """What `ionweave compile` says about its results, and about running the files that it wrote."""
 
 import shlex
+import subprocess
+import sys
 from collections.abc import Sequence
 from typing import IO
 
@@ -65,5 +67,10 @@ def _decoding(output: str | None, kind: str) -> str:
             "measured bits are WRONG until decoded, and a job does not hold the rules.\n"
             "  Compile to a .json program, and write the job from it with: ionweave export"
         )
-    program = "PROGRAM" if output in (None, "-") else printable(shlex.quote(str(output)))
+    program = "PROGRAM" if output in (None, "-") else printable(_quoted(str(output)))
     return f"measured bits are WRONG until decoded:\n  ionweave decode {program} counts.json"
+
+
+def _quoted(path: str) -> str:
+    """Quote a path for this system's shell."""
+    return subprocess.list2cmdline([path]) if sys.platform == "win32" else shlex.quote(path)

@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 PROGRESS_DELAY = 2.0
-ERASE_LINE = "\r\x1b[2K"
+# Windows' older console prints an escape sequence as text.
+ERASE_LINE = f"\r{' ' * 79}\r" if sys.platform == "win32" else "\r\x1b[2K"
 
 
 def note(text: str) -> None:

@@ -116,7 +116,7 @@ def test_a_barrier_may_list_bits():
 
 def test_quantinuums_gates_are_those_of_its_include_file():
     pytest.importorskip("pytket")
-    library = (files("pytket.qasm") / "includes/hqslib1.inc").read_text()
+    library = (files("pytket.qasm") / "includes/hqslib1.inc").read_text("utf-8")
     library = re.sub(r"opaque .*;|//.*", "", library)
     native = """gate Rz(t) a { rz(t) a; } gate U1q(t, f) a { rz(-f) a; rx(t) a; rz(f) a; }
     gate ZZ a, b { rzz(pi/2) a, b; } gate RZZ(t) a, b { rzz(t) a, b; }"""
