@@ -185,6 +185,12 @@ def test_the_cap_holds_and_stds_say_what_was_reached(caplog):
     assert "max_shots=1000" in caplog.text
 
 
+def superposed(qubits):
+    circuit = QuantumCircuit(qubits)
+    circuit.h(range(qubits))
+    return circuit
+
+
 def measured(inside):
     circuit = QuantumCircuit(1, 1)
     circuit.measure(0, 0)
@@ -200,7 +206,7 @@ def measured(inside):
         ((STATE, "ZZ"), r"circuit \(3\) does not match .* observable \(2\)"),
         ((measured(False), "Z"), "has a measurement"),
         ((measured(True), "Z"), "has a measurement"),
-        ((QuantumCircuit(21), "Z" * 21), "has 20 qubits, and the circuit needs 21"),
+        ((superposed(21), "Z" * 21), "has 20 qubits, and the circuit needs 21"),
         ((ANSATZ, "ZZZ"), "number of values"),
         ((ANSATZ, ["ZZZ", "XXX"], VALUES), "broadcast"),
         ((ANSATZ, "ZZZ", np.nan * VALUES), "finite"),
@@ -208,7 +214,7 @@ def measured(inside):
         ((STATE, "ZQZ"), "pub 1"),
         ((STATE, "ZZZ", None, 0), "precision must be"),
         ((STATE, "ZZZ", None, np.nan), "precision must be"),
-        ((QuantumCircuit(13), "0" * 13), "projects 13 qubits"),
+        ((STATE, {"ZZZ": 1e90}), "or over 1e"),
         ((STATE, MIXED), "3 groups of terms need 24 shots"),
         (STATE, "pub 1"),
         (("circuit.qasm", "Z"), "must be QuantumCircuit"),

@@ -63,6 +63,8 @@ class State:
     def of(cls, compiled: Compiled) -> "State":
         """For a unitary-mode compile of a circuit with no measurement and no branch."""
         program, body = compiled.program, compiled.certificate.body
+        if program.active_qubits is not None:
+            raise ValueError("the state's idle qubits have to be removed before it is compiled")
         width = program.qubits + program.ancillas
         circuit = replace(
             compiled.circuit, qubits=width, clbits=0, classical_registers=(), gates=body, library=()

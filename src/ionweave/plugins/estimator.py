@@ -17,6 +17,7 @@ from qiskit.primitives import (
     PubResult,
 )
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
+from qiskit.providers import BackendV2
 
 from ionweave.algebra.pauli import Axes
 from ionweave.errors import InputError
@@ -25,10 +26,12 @@ from ionweave.ir.circuit import Branch, Circuit, Measure
 from ionweave.pipeline.measurement import State, measure
 from ionweave.plugins import shots
 from ionweave.plugins.batches import Plan, Point, Reading, estimate
+from ionweave.plugins.idle import without_final_resets
+from ionweave.plugins.jobs import BackgroundJob, Submissions
 from ionweave.plugins.memory import Memory, circuit_key
-from ionweave.plugins.pubs import PauliSums, coerced, named_values
+from ionweave.plugins.observables import Observables
+from ionweave.plugins.pubs import coerced, named_values
 from ionweave.plugins.runner import Runner
-from ionweave.plugins.settings import Settings
 from ionweave.program import Program
 from ionweave.target.machine import checked_number
 
@@ -53,34 +56,36 @@ class _Request(NamedTuple):
 
 
 class Estimator(BaseEstimatorV2):
-    """Expectation values from a Sampler V2, in few shots.
+    """Estimate expectation values on a backend or a Sampler V2, in few shots.
 
     A circuit is searched once, however many observables and parameter values it is run with. Terms
     are measured in fully commuting groups, for at most one more multiqubit gate. A small first
-    batch finds each group's variance, and the second gives the values.
+    batch finds each group's variance, and the second gives the values. `stds` also allows for
+    outcomes too rare to have come up, so it is 0 only for a value that no shot could change.
 
     Args:
-        sampler: the sampler that runs the compiled circuits.
-        pass_manager: fits each circuit to that sampler's backend, as for `Sampler`.
+        sampler: the backend or the sampler that runs the compiled circuits.
+        pass_manager: fits each circuit to the backend, as for `Sampler`.
         default_precision: the standard error to reach if neither `run` nor the pub gives one.
-        max_shots: the most shots for one set of parameter values of one pub, in both batches.
+        max_shots: the most shots for one set of parameter values of one pub, in all batches.
         options: keywords of `ionweave.compile`, other than `mode`. `inputs` is `"zero"` and
-            `permute` is on unless they are given.
+            `permute` is on unless they are given. A backend is also the default `target`.
     """
 
     def __init__(
         self,
-        sampler: BaseSamplerV2,
+        sampler: BaseSamplerV2 | BackendV2,
         pass_manager: Any = None,
         *,
         default_precision: float = 0.015625,
         max_shots: int = 10_000_000,
         **options: Any,
     ) -> None:
-        self._runner = Runner(sampler, pass_manager)
+        options = {"inputs": "zero", "permute": True} | options
+        self._runner = Runner(sampler, pass_manager, options, "unitary")
         self._precision = checked_number("default_precision", default_precision, Real, _FINEST)
         self._cap = checked_number("max_shots", max_shots, Integral, 2 * shots.FEWEST, 10**12)
-        self._settings = Settings.of({"inputs": "zero", "permute": True} | options, mode="unitary")
+        self._settings = self._runner.settings
         self._states: Memory[_Searched] = Memory(_REMEMBERED_STATES)
 
     def run(self, pubs: Iterable[Any], *, precision: float | None = None) -> PrimitiveJob:
@@ -91,9 +96,8 @@ class Estimator(BaseEstimatorV2):
         """
         checked = coerced(EstimatorPub, pubs, self._precision if precision is None else precision)
         circuits = [self._lowered(pub) for pub in checked]
-        job = PrimitiveJob(self._results, list(map(self._request, checked, circuits)))
-        job._submit()  # As Qiskit's and Aer's own primitives do.
-        return job
+        requests = list(map(self._request, checked, circuits))
+        return BackgroundJob(partial(self._results, requests))
 
     def _lowered(self, pub: EstimatorPub) -> Circuit:
         checked_number("precision", pub.precision, Real, _FINEST)
@@ -105,13 +109,15 @@ class Estimator(BaseEstimatorV2):
             )
         return circuit
 
-    def _request(self, pub: EstimatorPub, circuit: Circuit) -> _Request:
+    def _request(self, pub: EstimatorPub, source: Circuit) -> _Request:
+        source, cleared = without_final_resets(source)
+        circuit, active = self._runner.narrowed(source)
         searched = self._states.get(circuit_key(circuit), partial(self._search, circuit))
         values, observables = named_values(pub), pub.observables.ravel()
 
         @cache
         def plan_for(chosen: tuple[int, ...]) -> Plan:
-            sums = PauliSums.of([observables[k] for k in chosen], circuit.qubits)
+            sums = Observables.of([observables[k] for k in chosen], active, cleared)
             return self._plan(searched, sums)
 
         value_of, observable_of = (
@@ -125,7 +131,7 @@ class Estimator(BaseEstimatorV2):
         for index, places in places_of.items():
             chosen, own_rows = np.unique(observable_of[places], return_inverse=True)
             plan = plan_for(tuple(chosen.tolist()))
-            circuits = [self._runner.circuit(r.program, values[index]) for r in plan.readings]
+            circuits = [self._runner.fitter.fitted(r.program, values[index]) for r in plan.readings]
             points.append(Point(plan, circuits, pub.precision))
             rows.append(own_rows)
         programs = {id(r.program): r.program for point in points for r in point.plan.readings}
@@ -133,6 +139,7 @@ class Estimator(BaseEstimatorV2):
             "target_precision": pub.precision,
             "circuit_metadata": deepcopy(pub.circuit.metadata),
             "ionweave": searched.program,
+            "active_qubits": active,
             "group_programs": tuple(programs.values()),
         }
         return _Request(pub.shape, points, list(places_of.values()), rows, metadata)
@@ -142,9 +149,8 @@ class Estimator(BaseEstimatorV2):
         program = self._settings.program(compiled)
         return _Searched(program, State.of(compiled), Memory(_REMEMBERED_GROUPS))
 
-    def _plan(self, searched: _Searched, sums: PauliSums) -> Plan:
-        squares = sums.coefficients.power(2)
-        groups = [np.sort(g) for g in shots.commuting_groups(sums.terms, squares.sum(axis=0))]
+    def _plan(self, searched: _Searched, observables: Observables) -> Plan:
+        groups = observables.groups()
         if 2 * shots.FEWEST * len(groups) > self._cap:
             raise InputError(
                 f"{len(groups)} groups of terms need {2 * shots.FEWEST * len(groups)} shots or "
@@ -152,18 +158,19 @@ class Estimator(BaseEstimatorV2):
             )
         readings = [
             searched.readings.get(terms.tobytes(), partial(self._reading, searched.state, terms))
-            for terms in (sums.terms[group] for group in groups)
+            for terms in (group.factors for group in groups)
         ]
-        priors = np.transpose([squares[:, group].sum(axis=1) for group in groups])
-        return Plan(readings, [sums.coefficients[:, g] for g in groups], sums.constants, priors)
+        bounds = [g.bounds(r.masks, r.flips) for g, r in zip(groups, readings, strict=True)]
+        lows, highs = (np.transpose([pair[side] for pair in bounds]) for side in (0, 1))
+        return Plan(groups, readings, lows, highs, observables.constants)
 
     def _reading(self, state: State, terms: Axes) -> Reading:
         compiled, masks, flips = measure(state, terms, self._settings.options, self._settings.noise)
         return Reading(self._settings.program(compiled), masks, flips)
 
-    def _results(self, requests: Sequence[_Request]) -> PrimitiveResult:
+    def _results(self, requests: Sequence[_Request], submissions: Submissions) -> PrimitiveResult:
         points = [point for request in requests for point in request.points]
-        estimates, results = iter(estimate(points, self._runner, self._cap)), []
+        estimates, results = iter(estimate(points, self._runner, self._cap, submissions)), []
         for request in requests:
             evs, stds, spent = np.zeros(request.shape), np.zeros(request.shape), 0
             for places, rows in zip(request.places, request.rows, strict=True):

@@ -1,72 +1,122 @@
-"""The sampler that runs programs for `Sampler` and `Estimator`."""
+"""The sampler or backend that runs programs for `Sampler` and `Estimator`."""
 
-from collections.abc import Sequence
-from copy import copy
-from dataclasses import dataclass
-from numbers import Integral
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.primitives import BaseSamplerV2
+from qiskit.primitives import BackendSamplerV2, BaseSamplerV2
+from qiskit.providers import BackendV2
 
-from ionweave.errors import InputError
-from ionweave.export.readout import Bits, Readout, unpacked
-from ionweave.program import Program
-from ionweave.target.machine import GATE_NAMES
+from ionweave.errors import InputError, IonweaveError
+from ionweave.ir.circuit import Circuit
+from ionweave.plugins import providers
+from ionweave.plugins.fitting import Fitter, natural_target
+from ionweave.plugins.idle import without_idle_qubits
+from ionweave.plugins.jobs import Submissions
+from ionweave.plugins.limits import Limits
+from ionweave.plugins.settings import Settings
+
+# A circuit and its shots. None leaves those to the sampler.
+Run = tuple[QuantumCircuit, int | None]
+
+_MOST_WAITING = 16  # Jobs of one batch. Qiskit's samplers take a thread for each.
 
 
-@dataclass(frozen=True)
 class Runner:
-    sampler: BaseSamplerV2
-    pass_manager: Any
+    """Holds the sampler, the settings to compile with, and the `Fitter` for its backend.
 
-    def __post_init__(self) -> None:
-        if not isinstance(self.sampler, BaseSamplerV2):
-            raise InputError(f"expected a Qiskit Sampler V2 to run on, not {self.sampler!r}")
-        if self.pass_manager is not None and not hasattr(self.pass_manager, "run"):
-            raise InputError(f"expected a Qiskit pass manager, not {self.pass_manager!r}")
+    Args:
+        sampler: a Sampler V2 or a backend.
+        options: keywords of `ionweave.compile`.
+        mode: the one mode that those may ask for.
+    """
 
-    def circuit(self, program: Program, values: dict[str, float]) -> QuantumCircuit:
-        """The bound program in gates that the sampler takes."""
-        bound = program.bind({name: values[name] for name in program.parameters})
-        if self.pass_manager is not None:
-            return self.pass_manager.run(bound.to_qiskit())
-        native = program.target.native_gates
-        known = getattr(getattr(self.sampler, "backend", None), "operation_names", ())
-        return bound.to_qiskit(flatten=native == "mq" or not set(GATE_NAMES[native]) <= set(known))
+    def __init__(self, sampler: Any, pass_manager: Any, options: dict[str, Any], mode: str) -> None:
+        is_backend = isinstance(sampler, BackendV2)
+        if is_backend:
+            if options.get("target") is None:
+                options = options | {"target": natural_target(sampler)}
+            shots = getattr(sampler.options, "shots", None)
+            sampler = BackendSamplerV2(backend=sampler, options=shots and {"default_shots": shots})
+        if not isinstance(sampler, BaseSamplerV2):
+            raise InputError(f"expected a Qiskit Sampler V2 or backend to run on, not {sampler!r}")
+        self._sampler, self._backend = sampler, providers.backend_of(sampler)
+        self.settings = Settings.of(options, mode=mode)
+        # Simulators and Braket take any standard gate, so a sampler over them gets the program's.
+        is_strict = any(
+            providers.is_from(self._backend, name)
+            for name in ("qiskit_ionq", "qiskit_aqt_provider")
+        )
+        self.fitter = Fitter(self._backend, pass_manager, is_backend or is_strict)
 
-    def sample(self, runs: Sequence[tuple[QuantumCircuit, int]], batch: int) -> list[Any]:
-        """Independent results for circuits and their shots, as one job if that can be.
+    def narrowed(self, circuit: Circuit) -> tuple[Circuit, tuple[int, ...]]:
+        """Return the circuit to compile, and the qubits of the given one that it keeps."""
+        most = self.settings.options.target.qubits or circuit.qubits
+        if self.fitter.fixes_layout and circuit.qubits <= most:
+            return circuit, tuple(range(circuit.qubits))
+        return without_idle_qubits(circuit)
 
-        A simulator with a fixed seed repeats its random numbers from one circuit to the next,
-        which would tie their errors together. So each then runs with a seed derived from that one.
+    def limits(self, independent: bool) -> Limits:
+        """Return what one job may hold. With `independent`, no runs may share random numbers."""
+        if providers.is_local_simulator(self._sampler):
+            return Limits(None, 1 if independent else None)
+        limits = Limits.of(self._backend, self.settings.options.target)
+        if independent and providers.needs_a_job_for_each_circuit(self._sampler):
+            return limits._replace(circuits=1)
+        return limits
+
+    def submit(
+        self, runs: Sequence[Run], submissions: Submissions, key: tuple[int, ...] | None
+    ) -> Any:
+        """Start one job for runs with equal shots.
+
+        A simulator with a fixed seed repeats its random numbers from one job to the next, which
+        would tie their errors together. So a job with a `key` gets seeds derived from both.
         """
-        pubs = [(circuit, None, shots) for circuit, shots in runs]
-        if not pubs or _reseeded(self.sampler, ()) is self.sampler:
-            return list(self.sampler.run(pubs).result()) if pubs else []
-        samplers = (_reseeded(self.sampler, (batch, k)) for k in range(len(pubs)))
-        return [own.run([pub]).result()[0] for own, pub in zip(samplers, pubs, strict=True)]
+        calls = count()
+
+        def reseed(seed: Any) -> int:
+            sequence = np.random.SeedSequence(abs(int(seed)), spawn_key=(*key, next(calls)))  # type: ignore[misc]
+            return int(sequence.generate_state(1)[0] >> 1)
+
+        submissions.check()
+        sampler = providers.for_one_job(self._sampler, submissions, None if key is None else reseed)
+        shots = runs[0][1]
+        # Braket's sampler has a default of its own, which `shots=None` would replace.
+        keywords = {} if shots is None else {"shots": shots}
+        job = sampler.run([(circuit, None, shots) for circuit, _ in runs], **keywords)
+        submissions.add(job)
+        return job
+
+    def sample(
+        self, runs: Sequence[Run], most: int | None, submissions: Submissions, batch: int
+    ) -> Iterator[tuple[int, Any]]:
+        """Yield each run's number and its independent result, from jobs of at most `most` runs."""
+        waiting: deque[tuple[list[int], Any]] = deque()
+        jobs = into_jobs(runs, most)
+        for number, members in enumerate(jobs, 1):
+            own = [runs[k] for k in members]
+            waiting.append((members, self.submit(own, submissions, (batch, number))))
+            # Jobs of one circuit go to simulators, and those are quickest with one at a time.
+            while waiting and (len(waiting) >= _MOST_WAITING or most == 1 or number == len(jobs)):
+                finished, job = waiting.popleft()
+                yield from results_for(finished, submissions.result_of(job))
 
 
-def decoded_bits(program: Program, circuit: QuantumCircuit, result: Any) -> Bits:
-    """A row of the source's clbits for each shot of one of the program's circuits."""
-    measured = np.concatenate([unpacked(result.data[r.name]) for r in circuit.cregs], axis=-1)
-    return Readout.of(program).decode_bits(measured)
+def into_jobs(runs: Sequence[Run], most: int | None) -> list[list[int]]:
+    """Share the runs' numbers among jobs that each have equal shots and at most `most` runs."""
+    by_shots = defaultdict(list)
+    for number, (_, shots) in enumerate(runs):
+        by_shots[shots].append(number)
+    size = most or len(runs)
+    return [own[k : k + size] for own in by_shots.values() for k in range(0, len(own), size)]
 
 
-def _reseeded(sampler: Any, key: tuple[int, ...]) -> Any:
-    """A copy with a seed of its own, or the sampler itself if it has no fixed seed."""
-
-    def derived(seed: Any) -> int:
-        return int(np.random.SeedSequence(abs(int(seed)), spawn_key=key).generate_state(1)[0] >> 1)
-
-    # Qiskit's and Aer's samplers have no public way to change their seeds.
-    if isinstance(getattr(sampler, "_seed", None), Integral):
-        sampler = copy(sampler)
-        sampler._seed = derived(sampler._seed)
-    elif isinstance(getattr(getattr(sampler, "_options", None), "seed_simulator", None), Integral):
-        sampler = copy(sampler)
-        sampler._options = copy(sampler._options)
-        sampler._options.seed_simulator = derived(sampler._options.seed_simulator)
-    return sampler
+def results_for(members: Sequence[int], result: Any) -> Iterator[tuple[int, Any]]:
+    """Pair the numbers of a job's runs with their results."""
+    if len(result) != len(members):
+        raise IonweaveError(f"the sampler gave {len(result)} results for {len(members)} circuits")
+    return zip(members, result, strict=True)

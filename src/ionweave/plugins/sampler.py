@@ -1,12 +1,10 @@
 """A Qiskit sampler that compiles before it runs, and decodes afterwards."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from qiskit import QuantumCircuit
 from qiskit.primitives import (
     BasePrimitiveJob,
     BaseSamplerV2,
@@ -15,111 +13,124 @@ from qiskit.primitives import (
     SamplerPubResult,
 )
 from qiskit.primitives.containers.sampler_pub import SamplerPub
+from qiskit.providers import BackendV2
 
 from ionweave.errors import InputError
 from ionweave.export.readout import packed
 from ionweave.ir.circuit import Measure
+from ionweave.plugins.fitting import Fitted
+from ionweave.plugins.jobs import JoinedJob, Submissions
+from ionweave.plugins.limits import equal_parts
 from ionweave.plugins.memory import Memory, circuit_key
 from ionweave.plugins.pubs import coerced, named_values
-from ionweave.plugins.runner import Runner, decoded_bits
-from ionweave.plugins.settings import Settings
+from ionweave.plugins.runner import Run, Runner, into_jobs, results_for
 from ionweave.program import Program
 
 _REMEMBERED_PROGRAMS = 256
 
 
-class Sampler(BaseSamplerV2):
-    """Compile in sampling mode, run on another Sampler V2, and return decoded results.
-
-    Results carry the circuit's own register names, and `metadata["ionweave"]` is the `Program`.
-    A circuit is compiled once, however often it is run and with whatever parameter values.
-
-    Args:
-        sampler: the sampler that runs the compiled circuits.
-        pass_manager: fits each circuit of `Program.to_qiskit` to that sampler's backend. Without
-            one, the sampler gets Qiskit's standard gates, or a vendor's if its backend has them.
-        options: keywords of `ionweave.compile`, other than `mode`. `inputs` is `"zero"` unless it
-            is given, as a sampler starts every qubit in 0.
-    """
-
-    def __init__(self, sampler: BaseSamplerV2, pass_manager: Any = None, **options: Any) -> None:
-        self._runner = Runner(sampler, pass_manager)
-        self._settings = Settings.of({"inputs": "zero"} | options, mode="sampling")
-        self._programs: Memory[Program] = Memory(_REMEMBERED_PROGRAMS)
-
-    def run(self, pubs: Iterable[Any], *, shots: int | None = None) -> BasePrimitiveJob:
-        """As `BaseSamplerV2.run`. All the pubs go to the inner sampler as one job."""
-        requests, runs = [], []
-        for pub in coerced(SamplerPub, pubs, shots):
-            program = self._compiled(pub.circuit)
-            for values in named_values(pub):
-                runs.append((self._runner.circuit(program, values), None, pub.shots))
-            requests.append(_Request(program, pub.shape, pub.shots, dict(pub.circuit.metadata)))
-        inner = self._runner.sampler.run(runs, shots=shots)
-        return _Job(inner, requests, [run[0] for run in runs])
-
-    def _compiled(self, circuit: QuantumCircuit) -> Program:
-        lowered = self._settings.lower(circuit)
-        if not any(isinstance(non_unitary, Measure) for non_unitary in lowered.non_unitaries):
-            raise InputError(f"the circuit {circuit.name!r} has no measurement to sample")
-        return self._programs.get(circuit_key(lowered), partial(self._settings.compile, lowered))
-
-
-@dataclass(frozen=True)
-class _Request:
-    """One pub. It was sent as one circuit for each entry of `shape`."""
+class _Request(NamedTuple):
+    """One pub. It has a circuit for each entry of `shape`, which runs `parts` times with `size`
+    shots."""
 
     program: Program
+    circuits: list[Fitted]
     shape: tuple[int, ...]
     shots: int | None
+    size: int | None
+    parts: int
     metadata: dict[str, Any]
 
 
-class _Job(BasePrimitiveJob):
-    """The inner sampler's job, with its results decoded."""
+class Sampler(BaseSamplerV2):
+    """Compile in sampling mode, run on a backend or another Sampler V2, and decode the results.
+
+    Results carry the circuit's own register names. `metadata["ionweave"]` is the `Program`, which
+    holds only the circuit's `metadata["active_qubits"]`. A circuit is compiled once, however often
+    it is run and with whatever parameter values.
+
+    Args:
+        sampler: the backend or the sampler that runs the compiled circuits.
+        pass_manager: fits each circuit of `Program.to_qiskit` to the backend. Without one, it gets
+            its own gates where those are known, and Qiskit's standard gates otherwise.
+        options: keywords of `ionweave.compile`, other than `mode`. `inputs` is `"zero"` unless it
+            is given, as a sampler starts every qubit in 0. A backend is also the default `target`.
+    """
 
     def __init__(
-        self, inner: Any, requests: Sequence[_Request], circuits: Sequence[QuantumCircuit]
+        self, sampler: BaseSamplerV2 | BackendV2, pass_manager: Any = None, **options: Any
     ) -> None:
-        super().__init__(inner.job_id())
-        self._inner, self._requests, self._circuits = inner, requests, circuits
+        self._runner = Runner(sampler, pass_manager, {"inputs": "zero"} | options, "sampling")
+        self._programs: Memory[Program] = Memory(_REMEMBERED_PROGRAMS)
 
-    def result(self, *args: Any, **kwargs: Any) -> PrimitiveResult:
-        inner = self._inner.result(*args, **kwargs)
-        runs = zip(self._circuits, inner, strict=True)
-        results = []
-        for request in self._requests:
-            own = [next(runs) for _ in np.ndindex(request.shape)]
-            results.append(_decoded(request, own))
-        return PrimitiveResult(results, inner.metadata)
+    def run(self, pubs: Iterable[Any], *, shots: int | None = None) -> BasePrimitiveJob:
+        """Sample the pubs as `BaseSamplerV2.run` does, in as few jobs as the machine allows.
 
-    def status(self) -> Any:
-        return self._inner.status()
+        Raises:
+            InputError: a pub cannot be used. Nothing has been submitted then.
+        """
+        requests = [self._request(pub) for pub in coerced(SamplerPub, pubs, shots)]
+        runs: list[Run] = [
+            (fitted.circuit, request.size)
+            for request in requests
+            for fitted in request.circuits
+            for _ in range(request.parts)
+        ]
+        is_split = any(request.parts > 1 for request in requests)
+        members = into_jobs(runs, self._runner.limits(independent=is_split).circuits)
+        submissions, jobs = Submissions(), []
+        try:
+            for number, own in enumerate(members):
+                key = (number,) if is_split or number else None
+                jobs.append(self._runner.submit([runs[k] for k in own], submissions, key))
+        except BaseException:
+            submissions.cancel()
+            raise
+        return JoinedJob(jobs, submissions, partial(_results, requests, members))
 
-    def done(self) -> bool:
-        return self._inner.done()
+    def _request(self, pub: SamplerPub) -> _Request:
+        runner = self._runner
+        lowered = runner.settings.lower(pub.circuit)
+        if not any(isinstance(non_unitary, Measure) for non_unitary in lowered.non_unitaries):
+            raise InputError(f"the circuit {pub.circuit.name!r} has no measurement to sample")
+        circuit, active = runner.narrowed(lowered)
+        program = self._programs.get(
+            circuit_key(circuit), partial(runner.settings.compile, circuit)
+        )
+        circuits = [runner.fitter.fitted(program, values) for values in named_values(pub)]
+        most = runner.limits(independent=False).shots
+        size, parts = equal_parts(pub.shots, most) if pub.shots else (None, 1)
+        metadata = {
+            "circuit_metadata": dict(pub.circuit.metadata),
+            "ionweave": program,
+            "active_qubits": active,
+        }
+        return _Request(program, circuits, pub.shape, pub.shots, size, parts, metadata)
 
-    def running(self) -> bool:
-        return self._inner.running()
 
-    def cancelled(self) -> bool:
-        return self._inner.cancelled()
+def _results(
+    requests: Sequence[_Request], members: Sequence[list[int]], inner: Sequence[PrimitiveResult]
+) -> PrimitiveResult:
+    """Decode the results of the jobs. `members` has the numbers of each job's runs."""
+    found = dict(pair for job in zip(members, inner, strict=True) for pair in results_for(*job))
+    runs = (found[number] for number in range(len(found)))
+    results = [
+        _decoded(request, [[next(runs) for _ in range(request.parts)] for _ in request.circuits])
+        for request in requests
+    ]
+    return PrimitiveResult(results, inner[0].metadata if inner else {"version": 2})
 
-    def in_final_state(self) -> bool:
-        return self._inner.in_final_state()
 
-    def cancel(self) -> Any:
-        return self._inner.cancel()
-
-
-def _decoded(request: _Request, runs: Sequence[tuple[QuantumCircuit, Any]]) -> SamplerPubResult:
+def _decoded(request: _Request, runs: Sequence[Sequence[Any]]) -> SamplerPubResult:
     bits = np.zeros((0, request.shots or 0, request.program.clbits), np.uint8)
     if runs:  # A sweep may have no points.
-        bits = np.stack([decoded_bits(request.program, *run) for run in runs])
+        bits = np.stack(
+            [
+                fitted.decoded(np.concatenate(list(map(fitted.measured, parts)))[: request.shots])
+                for fitted, parts in zip(request.circuits, runs, strict=True)
+            ]
+        )
     bits = bits.reshape(request.shape + bits.shape[1:])
     data = {r.name: packed(bits[..., list(r.bits)]) for r in request.program.classical_registers}
-    metadata = (runs[0][1].metadata if runs else {}) | {
-        "circuit_metadata": request.metadata,
-        "ionweave": request.program,
-    }
+    metadata = (runs[0][0].metadata | {"shots": bits.shape[-2]} if runs else {}) | request.metadata
     return SamplerPubResult(DataBin(**data, shape=request.shape), metadata)
