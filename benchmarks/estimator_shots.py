@@ -3,7 +3,7 @@
     python benchmarks/estimator_shots.py FOLDER [NAME ...] [--precision P ...] [--runs N]
 
 Each NAME.json in the folder is a list of [Pauli label, coefficient], and is measured in its ground
-state on Aer. Our shots are those of both batches. Qiskit's are worked out from the state's exact
+state on Aer. Our shots are those of all batches. Qiskit's are worked out from the state's exact
 variances, for its qubit-wise groups and equal shares, at the standard error that we reached.
 """
 
