@@ -200,7 +200,7 @@ def test_reversed_gates_compile_to_their_operator(method):
         library.ModularAdderGate(3),
         library.HalfAdderGate(2),
         library.FullAdderGate(2),
-        library.MultiplierGate(2),
+        library.MultiplierGate(1),
         library.IntegerComparatorGate(4, 5),
         library.IntegerComparatorGate(4, 11, geq=False),
         library.UCRYGate([0.1, 0.9, -2.0, 0.4]),

@@ -36,7 +36,7 @@ GATES = [
 
 
 @pytest.mark.parametrize("gate", GATES, ids=lambda gate: f"{gate.name[:7]}{gate.num_qubits}")
-@pytest.mark.parametrize("exponent", [0, 3, -(2**20) - 1])
+@pytest.mark.parametrize("exponent", [3, -(2**20) - 1])
 def test_a_power_is_short_on_either_side_of_a_control(gate, exponent):
     matrix = np.linalg.matrix_power(Operator(gate).data, exponent)
     power, control = PowerModifier(exponent), ControlModifier(2, 1)
@@ -84,6 +84,10 @@ def test_many_controls_stay_outside_the_power():
     text = HEADER_3 + f"qubit[12] q; pow(1000001) @ ctrl(11) @ u3(1, 2, 3) {qubits};"
     [span] = read_circuit(text).library
     assert len(span.gate.values) == 11
+
+
+def test_the_power_0_is_no_gate():
+    assert not len(read_circuit(HEADER_3 + "qubit[2] q; pow(0) @ ch q[0], q[1];").gates)
 
 
 def test_the_rounding_of_pi_is_not_multiplied():

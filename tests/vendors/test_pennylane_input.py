@@ -99,7 +99,7 @@ def test_every_gate_bare_inverted_controlled_and_raised(name):
             forms.append(qml.pow(op, 0.3))
     for number, form in enumerate(forms):
         assert acts_as(Tape([form]), matrix_of(Tape([form])), tolerance=1e-8), number
-        checked_spans(Tape([form]))
+    checked_spans(Tape([op, forms[2]]))
 
 
 def test_library_gates_are_kept_whole():

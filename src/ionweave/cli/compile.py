@@ -106,7 +106,8 @@ def compile_files(
     )
     machine = settings.machine
     noise = options.noise_model(machine, p_dephase, p_depol, dephasing, p_one_qubit, p_readout)
-    batch = Batch(settings, noise, Reading(keep_barriers, includes, u_phase, ionq_angles), quiet, verbose)
+    reading = Reading(keep_barriers, includes, u_phase, ionq_angles)
+    batch = Batch(settings, noise, reading, quiet, verbose)
     check_one_stdin(files)
     writing = {
         "initial_state": 0 if initial_state is None else initial_state,
