@@ -48,9 +48,9 @@ def run_command(line):
         assert result.exit_code == 0, f"{line}\n{result.output}"
     elif words:
         path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-        subprocess.run(
-            ["bash", "-eo", "pipefail", "-c", line], env=os.environ | {"PATH": path}, check=True
-        )
+        bash = shutil.which("bash")  # By its bare name, Windows would start the Linux subsystem's.
+        environment = os.environ | {"PATH": path}
+        subprocess.run([bash, "-eo", "pipefail", "-c", line], env=environment, check=True)
 
 
 def run_page(text, name, skipped=("no-run", "vendors")):

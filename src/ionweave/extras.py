@@ -1,6 +1,7 @@
 """Optional dependencies, and the command that installs each."""
 
 import shlex
+import subprocess
 import sys
 from importlib import import_module
 from types import ModuleType
@@ -35,6 +36,7 @@ def install_command(extra: str) -> str:
     installed = distribution("ionweave")
     requirements = (line.partition(";") for line in installed.requires or ())
     packages = [name.strip() for name, _, marker in requirements if extra in marker]
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
     if (installed.read_text("INSTALLER") or "").strip() == "uv":  # Such environments lack pip.
-        return shlex.join(["uv", "pip", "install", "--python", sys.executable, *packages])
-    return shlex.join([sys.executable, "-m", "pip", "install", *packages])
+        return join(["uv", "pip", "install", "--python", sys.executable, *packages])
+    return join([sys.executable, "-m", "pip", "install", *packages])

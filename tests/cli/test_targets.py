@@ -40,10 +40,14 @@ def test_a_jobs_results_decode_to_the_circuits(command, vendor, mode):
 @pytest.mark.parametrize(
     ("ending", "flags", "message"),
     [
-        ("qreg r[30];", "--target aqt", "has 20 qubits, and the circuit needs 33"),
-        ("reset q[0];", "--target aqt", "cannot reset"),
-        ("h q[0];", "--target ionq-aria", "measures only at the end"),
-        ("if (c == 1) x q[0];", "--target ionq-forte", "cannot condition"),
+        (
+            "qreg r[30]; creg d[30]; h r; measure r -> d;",
+            "--target aqt",
+            "has 20 qubits, and the circuit needs 33",
+        ),
+        ("reset q[0]; measure q[0] -> c[0];", "--target aqt", "cannot reset"),
+        ("h q[0]; measure q[0] -> c[0];", "--target ionq-aria", "measures only at the end"),
+        ("if (c == 1) x q[0]; measure q[0] -> c[0];", "--target ionq-forte", "cannot condition"),
         ("", "--target ibm", "target must be one of"),
         ("", "--target aqt -o p.ionq.json", "that vendor's gates"),
         ("", "--format braket", "format must be one of"),

@@ -100,3 +100,14 @@ def test_the_rounding_of_pi_is_not_multiplied():
 def test_a_power_that_roundoff_would_decide_is_refused(call):
     with pytest.raises(ionweave.InputError, match=r"<text>:3: .*roundoff"):
         read_circuit(HEADER_3 + f"qubit[2] q; {call};")
+
+
+@pytest.mark.parametrize("count", [100, -(2**24)])
+def test_a_cirq_subcircuit_that_is_repeated_often_is_one_matrix(count):
+    cirq = pytest.importorskip("cirq")
+    a, b = cirq.LineQubit.range(2)
+    once = cirq.FrozenCircuit(cirq.rx(0.3)(a), cirq.CX(a, b), cirq.ry(0.7)(b))
+    circuit = cirq.Circuit(cirq.CircuitOperation(once, repetitions=count, use_repetition_ids=False))
+    matrix = np.linalg.matrix_power(once.unitary(qubit_order=[b, a]), count)
+    assert pairs(circuit) <= 3
+    assert acts_as(circuit, matrix, tolerance=1e-6)

@@ -99,7 +99,10 @@ def test_the_sampler_leaves_idle_qubits_alone(options):
     circuit.measure_all()
     [result] = Sampler(SamplerV2(seed=1), effort=0, **options).run([circuit]).result()
     assert set(result.data.meas.get_int_counts()) == {0, 1 << 90 | 1 << 4 | 1 << 61}
-    assert result.metadata["ionweave"].qubits == 3
+    program = result.metadata["ionweave"]
+    assert (program.qubits, result.metadata["active_qubits"]) == (127, (4, 61, 90))
+    assert program.to_qiskit().num_qubits == (3 if "target" in options else 127)
+    assert {clbit for clbit, _ in program.readout} == {4, 61, 90}
 
 
 def test_an_idle_qubit_still_overwrites_a_clbit_and_feeds_a_condition():

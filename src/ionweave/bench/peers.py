@@ -94,7 +94,7 @@ def to_qiskit(circuit: Circuit) -> QuantumCircuit:
         isinstance(non_unitary, Branch) for non_unitary in circuit.non_unitaries
     ):
         raise InputError("peers are not compared on circuits with conditions or parameters")
-    result = QuantumCircuit(circuit.qubits, circuit.clbits)
+    result = QuantumCircuit(circuit.qubits, circuit.clbits + circuit.scratch)
     for kind, axis0, axis1, qubit0, qubit1, _, _, angle in circuit.gates.tolist():
         if kind == NON_UNITARY:
             if isinstance(non_unitary := circuit.non_unitaries[qubit0], Measure):

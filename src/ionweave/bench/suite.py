@@ -35,7 +35,7 @@ def family_of(name: str) -> str:
 
 
 def read_suite(
-    paths: Sequence[str], includes: bool = True, u_phase: str = "auto"
+    paths: Sequence[str], includes: bool = True, u_phase: str = "auto", ionq_angles: str = "auto"
 ) -> tuple[list[Circuit], list[str]]:
     """Circuits with distinct names, and what is wrong with each file that cannot be read."""
     if not paths:
@@ -48,7 +48,9 @@ def read_suite(
     for file in files:
         try:
             name = file.stem if stems[printable(file.stem)] == 1 else str(file)
-            circuit = read_circuit(file, includes=includes, u_phase=u_phase)
+            circuit = read_circuit(
+                file, includes=includes, u_phase=u_phase, ionq_angles=ionq_angles
+            )
             # A file's name may hold any bytes, and the reports must be plain text.
             circuits.append(replace(circuit, name=printable(name)))
         except InputError as error:

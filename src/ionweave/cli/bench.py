@@ -63,6 +63,7 @@ def bench(
     seed: options.Seed = Options.seed,
     includes: options.Includes = True,
     u_phase: options.UPhase = "auto",
+    ionq_angles: options.IonQAngles = "auto",
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
     fresh: Annotated[bool, Option("--fresh", help="Redo the results that are saved.")] = False,
@@ -115,7 +116,7 @@ def bench(
     show_notices(not quiet)
     folder = Path(output)
     with progress("Benchmarking", quiet) as advance:
-        circuits, unread = read_suite(paths or [], includes, u_phase)
+        circuits, unread = read_suite(paths or [], includes, u_phase, ionq_angles)
         for problem in unread:
             note(f"error: {problem}")
         if not circuits:

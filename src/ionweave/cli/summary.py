@@ -62,7 +62,7 @@ def _preparing(kind: str) -> str:
 
 
 def _decoding(output: str | None, kind: str) -> str:
-    if kind not in ("json", "qasm"):
+    if kind not in ("json", "qasm", "qir"):
         return (
             "measured bits are WRONG until decoded, and a job does not hold the rules.\n"
             "  Compile to a .json program, and write the job from it with: ionweave export"

@@ -21,6 +21,7 @@ from ionweave.frontend.definitions import add_dense, asking
 from ionweave.frontend.from_sympy import parameter_names
 from ionweave.frontend.memory import Memory
 from ionweave.frontend.modifiers import Sink, Steps
+from ionweave.frontend.powers import FEW_REPEATS, REPEATED_QUBITS
 from ionweave.frontend.standard import root
 from ionweave.ir.gates import X
 from ionweave.ir.library import Isometry
@@ -50,7 +51,15 @@ def _loop_steps(operation: Any) -> int:
     loop = operation.untagged
     if not isinstance(loop, cirq.CircuitOperation) or not isinstance(loop.repetitions, int):
         return 0
-    return abs(loop.repetitions) * (1 + len(loop.circuit))
+    count = abs(loop.repetitions)
+    return 0 if _is_power(loop, count) else count * (1 + len(loop.circuit))
+
+
+def _is_power(loop: cirq.CircuitOperation, count: int) -> bool:
+    """Say whether this many rounds of a subcircuit are better read as a power of one round."""
+    if count <= FEW_REPEATS or len(loop.qubits) > REPEATED_QUBITS or cirq.is_measurement(loop):
+        return False
+    return cirq.has_unitary(loop.replace(repetitions=1, repetition_ids=None))
 
 
 class _Reader:
@@ -113,6 +122,13 @@ class _Reader:
             operation = operation.replace(repetitions=1 if count > 0 else -1, repetition_ids=None)
         with asking("Cirq"):
             parts = list(operation.mapped_circuit().all_operations())
+        if _is_power(operation, len(rounds)):
+            steps = Steps()
+            for part in parts:
+                self.lower(part, steps, depth)
+            steps.power(float(len(rounds)), [self._index[qubit] for qubit in operation.qubits])
+            steps.play(sink)
+            return
         for _ in self.builder.rounds(rounds):
             for part in parts:
                 self.lower(part, sink, depth)

@@ -16,6 +16,9 @@ _LARGEST_EXPONENT = 2**30  # It multiplies the roundoff of an eigenphase, about 
 _WHOLE_FLOATS = 2**53  # From here on, a float cannot tell an odd exponent from an even one.
 _PARTS_OF_PI = 2**20
 _LONGEST_PERIOD = 64
+
+# A gate on at most this many qubits is read as a power if it is repeated more often than this.
+REPEATED_QUBITS, FEW_REPEATS = 5, 64
 _NEGLIGIBLE = 1e-8
 
 

@@ -28,6 +28,7 @@ from ionweave.frontend.definitions import (
 )
 from ionweave.frontend.matrices import check_width
 from ionweave.frontend.modifiers import Sink, Steps
+from ionweave.frontend.powers import FEW_REPEATS, REPEATED_QUBITS
 from ionweave.frontend.qiskit_controls import follows_its_base
 from ionweave.frontend.qiskit_definitions import (
     defines_itself,
@@ -42,7 +43,6 @@ from ionweave.frontend.qiskit_library import as_unit, is_known, recognize
 from ionweave.ir.library import Arithmetic, Comparison, Evolution, Matrix
 
 _COMPARED_QUBITS = 8  # Up to here, even a library gate's definition is held to its matrix.
-_FEW_REPEATS, _REPEATED_QUBITS = 64, 5
 # Qiskit defines the first with ancillas, and in some releases the second at the wrong width.
 _FOURIER_SUMS = (library.WeightedSumGate, library.MultiplierGate)
 
@@ -210,7 +210,7 @@ def _add_as_matrix(operation: Any, qubits: Sequence[int], sink: Sink) -> None:
 
 def _is_long_repeat(definition: Any) -> bool:
     """Whether it is one small, bound gate many times over, as `repeat()` and `power()` make it."""
-    if len(definition) <= _FEW_REPEATS or definition.num_qubits > _REPEATED_QUBITS:
+    if len(definition) <= FEW_REPEATS or definition.num_qubits > REPEATED_QUBITS:
         return False
     if definition.parameters or not isinstance(definition.data[0].operation, qk.Gate):
         return False

@@ -26,7 +26,7 @@ from ionweave.ir.circuit import Branch, Circuit, Measure
 from ionweave.pipeline.measurement import State, measure
 from ionweave.plugins import shots
 from ionweave.plugins.batches import Plan, Point, Reading, estimate
-from ionweave.plugins.idle import without_final_resets
+from ionweave.plugins.idle import with_idle_qubits, without_final_resets
 from ionweave.plugins.jobs import BackgroundJob, Submissions
 from ionweave.plugins.memory import Memory, circuit_key
 from ionweave.plugins.observables import Observables
@@ -138,7 +138,7 @@ class Estimator(BaseEstimatorV2):
         metadata = {
             "target_precision": pub.precision,
             "circuit_metadata": deepcopy(pub.circuit.metadata),
-            "ionweave": searched.program,
+            "ionweave": with_idle_qubits(searched.program, source, active),
             "active_qubits": active,
             "group_programs": tuple(programs.values()),
         }

@@ -1,15 +1,17 @@
 """Leave out the qubits that no gate touches. A primitive starts them in 0, and there they stay."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ionweave.ir.active_qubits import circuit_on
+from ionweave.ir.active_qubits import circuit_on, widened
 from ionweave.ir.circuit import Branch, Circuit, Measure, Reset, clbits_of
 from ionweave.ir.gates import NON_UNITARY, Gates
 from ionweave.ir.library import Evolution, Span
+from ionweave.program import Program
 
 
 def without_idle_qubits(circuit: Circuit) -> tuple[Circuit, tuple[int, ...]]:
@@ -42,6 +44,16 @@ def without_idle_qubits(circuit: Circuit) -> tuple[Circuit, tuple[int, ...]]:
         return circuit, tuple(range(circuit.qubits))
     library = tuple(_on_active_qubits(span, active) for span in circuit.library)
     return circuit_on(replace(circuit, library=library), kept), kept
+
+
+def with_idle_qubits(program: Program, source: Circuit, kept: tuple[int, ...]) -> Program:
+    """Return a program for the `kept` qubits with the source's own qubits and numbers."""
+    if len(kept) == source.qubits:
+        return program
+    active = tuple(kept[k] for k in program.active_qubits or range(len(kept)))
+    fits = source.qubits + program.ancillas <= (program.target.qubits or math.inf)
+    wide = widened(program, kept, source)
+    return replace(wide, active_qubits=None if fits else active, inputs="zero")
 
 
 def without_final_resets(circuit: Circuit) -> tuple[Circuit, set[int]]:

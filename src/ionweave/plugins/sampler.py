@@ -19,6 +19,7 @@ from ionweave.errors import InputError
 from ionweave.export.readout import packed
 from ionweave.ir.circuit import Measure
 from ionweave.plugins.fitting import Fitted
+from ionweave.plugins.idle import with_idle_qubits
 from ionweave.plugins.jobs import JoinedJob, Submissions
 from ionweave.plugins.limits import equal_parts
 from ionweave.plugins.memory import Memory, circuit_key
@@ -45,9 +46,9 @@ class _Request(NamedTuple):
 class Sampler(BaseSamplerV2):
     """Compile in sampling mode, run on a backend or another Sampler V2, and decode the results.
 
-    Results carry the circuit's own register names. `metadata["ionweave"]` is the `Program`, which
-    holds only the circuit's `metadata["active_qubits"]`. A circuit is compiled once, however often
-    it is run and with whatever parameter values.
+    Results carry the circuit's own register names. `metadata["ionweave"]` is the `Program`, of
+    which only `metadata["active_qubits"]` ran. A circuit is compiled once, however often it is run
+    and with whatever parameter values.
 
     Args:
         sampler: the backend or the sampler that runs the compiled circuits.
@@ -102,7 +103,7 @@ class Sampler(BaseSamplerV2):
         size, parts = equal_parts(pub.shots, most) if pub.shots else (None, 1)
         metadata = {
             "circuit_metadata": dict(pub.circuit.metadata),
-            "ionweave": program,
+            "ionweave": with_idle_qubits(program, lowered, active),
             "active_qubits": active,
         }
         return _Request(program, circuits, pub.shape, pub.shots, size, parts, metadata)

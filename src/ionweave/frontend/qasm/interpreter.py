@@ -1,15 +1,13 @@
 """Reads a whole program: its version, its includes, and its plain gate calls at full speed."""
 
 import re
-from collections.abc import Callable
 from pathlib import Path
 
 from ionweave.errors import InputError
 from ionweave.frontend import limits
 from ionweave.frontend.builder import Builder
-from ionweave.frontend.files import check_length, plain_lines
+from ionweave.frontend.files import check_length
 from ionweave.frontend.qasm import quantinuum
-from ionweave.frontend.qasm.conventions import find_conventions
 from ionweave.frontend.qasm.foresight import Foresight, may_loop
 from ionweave.frontend.qasm.gates import OwnGate
 from ionweave.frontend.qasm.includes import discreet, open_include
@@ -18,7 +16,6 @@ from ionweave.frontend.qasm.parser import KEYWORDS, Parser
 from ionweave.frontend.qasm.scanner import PLAIN_CALL, plain_angles, quoted
 from ionweave.frontend.qasm.statements import Executor
 from ionweave.frontend.qasm.syntax import Directive, Source, Statement
-from ionweave.frontend.qasm.u_phase import AUTO, QISKIT, SHOWN_QISKIT, SPEC, UNDECIDED
 from ionweave.frontend.qasm.values import Wires
 from ionweave.frontend.standard import Standard
 from ionweave.frontend.write_back import write_back
@@ -26,30 +23,6 @@ from ionweave.frontend.write_back import write_back
 _ELEMENT = re.compile(r"\s*(\w+)\s*\[([0-9]{1,9})\]\s*")
 _REMEMBERED_ANGLES = 10_000
 _LONG_RUN = 100_000  # Steps that make it worth looking through the rest of the file first.
-
-
-def read_qasm(
-    text: str,
-    name: str,
-    path: Path | None,
-    new_builder: Callable[[], Builder],
-    *,
-    includes: bool,
-    u_phase: str,
-) -> Builder:
-    """Includes are found beside `path`, or in the working folder if there is none."""
-    source = Source(name, plain_lines(text))
-    program = _Program(new_builder(), includes, u_phase)
-    program.run(source, path)
-    # The phase of U may show only after it has mattered, and then takes a second reading.
-    if u_phase == AUTO and program.executor.gates.u_phase.matters:
-        shown = find_conventions(program.executor.gates, source.text, program.has_include)
-        if shown != {SPEC}:
-            program = _Program(
-                new_builder(), includes, SHOWN_QISKIT if shown == {QISKIT} else UNDECIDED
-            )
-            program.run(source, path)
-    return program.executor.builder
 
 
 class _Elements(dict[str, int]):
@@ -67,7 +40,9 @@ class _Elements(dict[str, int]):
         raise KeyError(text)
 
 
-class _Program:
+class Interpreter:
+    """Runs the statements of a file and its includes into a `Builder`."""
+
     def __init__(self, builder: Builder, includes: bool, u_phase: str) -> None:
         self.executor = Executor(builder, u_phase)
         self._may_include = includes

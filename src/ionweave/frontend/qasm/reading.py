@@ -6,7 +6,7 @@ from pathlib import Path
 from ionweave.frontend.builder import Builder
 from ionweave.frontend.files import plain_lines
 from ionweave.frontend.qasm.conventions import find_conventions
-from ionweave.frontend.qasm.interpreter import _Program
+from ionweave.frontend.qasm.interpreter import Interpreter
 from ionweave.frontend.qasm.ionq import IonQGates
 from ionweave.frontend.qasm.syntax import Source
 from ionweave.frontend.qasm.u_phase import AUTO, QISKIT, SHOWN_QISKIT, SPEC, UNDECIDED
@@ -25,8 +25,8 @@ def read_qasm(
     """Includes are found beside `path`, or in the working folder if there is none."""
     source = Source(name, plain_lines(text))
 
-    def run(phase: str) -> _Program:
-        program = _Program(new_builder(), includes, phase)
+    def run(phase: str) -> Interpreter:
+        program = Interpreter(new_builder(), includes, phase)
         program.executor.gates.ionq = IonQGates(ionq_angles, source.text)
         program.run(source, path)
         return program
