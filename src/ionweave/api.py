@@ -109,6 +109,7 @@ def compile(
         includes=includes,
         u_phase=u_phase,
         ionq_angles=ionq_angles,
+        most_qubits=options.target.qubits,
     )
     program = compile_lowered(lowered, options, noise)
     is_file = isinstance(circuit, str | os.PathLike) and os.path.isfile(circuit)

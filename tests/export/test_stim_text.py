@@ -94,6 +94,13 @@ def test_a_sample_has_the_mid_circuit_measurements_in_the_sources_order(mode, tm
         assert samples.tolist() == twin.compile_sampler().sample(4).tolist(), seed
 
 
+def test_a_measurement_with_no_gate_before_it_does_not_overtake_an_earlier_one():
+    text = """qubit[3] q; bit[4] c; h q[2]; cz q[2], q[0]; reset q[0]; x q[0];
+    c[0] = measure q[0]; c[1] = measure q[1]; reset q[0:1]; c[2:3] = measure q[0:1];"""
+    sample = ionweave.compile(text, "unitary", effort=1).to_stim().compile_sampler().sample(1)
+    assert sample.tolist() == [[True, False, False, False]]
+
+
 def test_an_outcome_that_an_earlier_measurement_needs_waits_in_a_spare_qubit():
     flip = U(1, (math.pi, 0.0, math.pi))
     ops = (flip, Measure(1, 1), Reset(1), If((1,), 1, (replace(flip, qubit=0),)), Measure(0, 0))

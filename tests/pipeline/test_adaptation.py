@@ -8,8 +8,9 @@ import pytest
 import stim
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
-from qiskit.circuit.library import MCXGate, PauliEvolutionGate
-from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, random_clifford
+from qiskit.circuit.library import MCXGate, PauliEvolutionGate, PauliProductMeasurement
+from qiskit.primitives import StatevectorSampler
+from qiskit.quantum_info import Operator, Pauli, SparsePauliOp, Statevector, random_clifford
 
 import ionweave
 from ionweave import InputError, Target
@@ -123,8 +124,8 @@ def test_final_pauli_measurements_of_a_bell_pair():
     circuit = QuantumCircuit(2, 2)
     circuit.h(0)
     circuit.cx(0, 1)
-    measure_pauli(circuit, "+XX", 0)
-    measure_pauli(circuit, "-ZZ", 1)
+    for clbit, label in enumerate(["XX", "-ZZ"]):
+        circuit.append(PauliProductMeasurement(Pauli(label)), [0, 1], [clbit])
     assert results(compiled(circuit, "ionq-aria")) == {"10": 1}
     with pytest.raises(InputError, match=r"only at the end.*sampling mode"):
         compiled(circuit, "ionq-aria", mode="unitary")
@@ -228,6 +229,18 @@ def test_a_wide_unitary_keeps_its_permutation_ancillas_and_parameters():
         program.to_qiskit(1)
     helped = compiled(wide, Target(qubits=6), ancillas=9, objective="gates")
     assert helped.to_qiskit().num_qubits == 4 + helped.ancillas <= 6
+
+
+def test_a_gate_with_many_controls_borrows_no_idle_qubit():
+    circuit = QuantumCircuit(127, 1)
+    circuit.x([50, *range(100, 106)])
+    circuit.mcx(list(range(100, 106)), 126)
+    circuit.measure(126, 0)
+    program = compiled(circuit, Target(qubits=8))
+    assert program.active_qubits == (50, *range(100, 106), 126)
+    assert results(program) == {"1": 1}
+    [result] = ionweave.Sampler(StatevectorSampler(), effort=0).run([circuit], shots=2).result()
+    assert result.metadata["active_qubits"] == program.active_qubits
 
 
 def test_a_reordered_formula_is_adapted_too():

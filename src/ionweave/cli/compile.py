@@ -106,7 +106,7 @@ def compile_files(
     )
     machine = settings.machine
     noise = options.noise_model(machine, p_dephase, p_depol, dephasing, p_one_qubit, p_readout)
-    reading = Reading(keep_barriers, includes, u_phase, ionq_angles)
+    reading = Reading(keep_barriers, includes, u_phase, ionq_angles, machine.qubits)
     batch = Batch(settings, noise, reading, quiet, verbose)
     check_one_stdin(files)
     writing = {

@@ -24,6 +24,7 @@ class Reading(NamedTuple):
     includes: bool = True
     u_phase: str = "auto"
     ionq_angles: str = "auto"
+    most_qubits: int | None = None
 
 
 def shown_name(name: str) -> str:

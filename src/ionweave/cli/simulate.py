@@ -80,7 +80,7 @@ def simulate(
     machine, state = settings.machine, initial_state or 0
     noise = options.noise_model(machine, p_dephase, p_depol, dephasing, p_one_qubit, p_readout)
     show_notices(not quiet, verbose)
-    circuit = circuit_argument(file, Reading(False, includes, u_phase, ionq_angles))
+    circuit = circuit_argument(file, Reading(False, includes, u_phase, ionq_angles, machine.qubits))
     if mode == "sampling" and not measures(circuit):  # So that both sides meet readout error.
         circuit = with_all_measured(circuit)
     programs: dict[str, NativeProgram] = {}

@@ -65,8 +65,9 @@ class Builder:
     are left out of the result.
     """
 
-    def __init__(self, keep_barriers: bool) -> None:
-        self.keep_barriers = keep_barriers
+    def __init__(self, keep_barriers: bool, lendable: Sequence[int] | None = None) -> None:
+        """`lendable` has the only qubits that `borrow` may hand out, if not all."""
+        self.keep_barriers, self._lendable = keep_barriers, lendable
         self.qubits = self.clbits = self.size = self.steps = 0
         self.quantum_registers: list[Register] = []
         self.classical_registers: list[Register] = []
@@ -83,7 +84,7 @@ class Builder:
         self._non_unitaries: list[Measure | Reset | Barrier | _OpenBranch] = []
         self._edges = [[0]]  # Of the whole list and of each open side of a branch.
         self._measured: set[int] = set()
-        self._loans = 0
+        self.loans = 0
         self._rounds = 1
 
     def new_qubits(self, count: int, name: str | None = None) -> range:
@@ -196,8 +197,10 @@ class Builder:
     def borrow(self, count: int, busy: Iterable[int]) -> list[int]:
         """Up to that many other qubits, in any state. Measured ones are left in peace."""
         taken = self._measured.union(busy)
-        spare = list(islice((q for q in range(self.qubits) if q not in taken), count))
-        self._loans += len(spare)
+        # A qubit that is declared later cannot be lent yet.
+        offered = range(self.qubits) if self._lendable is None else self._lendable
+        spare = list(islice((q for q in offered if q < self.qubits and q not in taken), count))
+        self.loans += len(spare)
         return spare
 
     def symbols(self) -> set[str]:
@@ -329,7 +332,7 @@ class Builder:
 
     def _ties(self) -> int:
         """Counts what a copy could not repeat."""
-        return len(self._non_unitaries) + len(self._expressions) + self._loans
+        return len(self._non_unitaries) + len(self._expressions) + self.loans
 
     def _record(self, row: Row) -> None:
         self._records += _pack(*row)

@@ -3,8 +3,8 @@
 import os
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from ionweave.frontend.qasm import read_qasm
 from ionweave.frontend.qasm.ionq import UNITS
 from ionweave.frontend.qasm.u_phase import CHOICES
 from ionweave.frontend.qpy import is_qpy, load_qpy
+from ionweave.ir.active_qubits import used_qubits
 from ionweave.ir.circuit import Circuit
 
 _TEXT = "<text>"
@@ -38,6 +39,7 @@ def read_circuit(
     includes: bool = True,
     u_phase: str = "auto",
     ionq_angles: str = "auto",
+    most_qubits: int | None = None,
 ) -> Circuit:
     """Lower an OpenQASM or QPY file, OpenQASM text, or the circuit of an SDK.
 
@@ -47,23 +49,24 @@ def read_circuit(
             to tell it from the file.
         ionq_angles: the unit of IonQ's gates in OpenQASM that does not define them: "turns",
             "radians", or "auto" to tell it from the file.
+        most_qubits: in a circuit that is wider than this, idle qubits stay idle. Otherwise a gate
+            with many controls may borrow them.
 
     Raises:
         InputError: naming the file, line and cause.
     """
-    reader = _Reader(keep_barriers, includes, u_phase, ionq_angles)
+    reader = _Reader(keep_barriers, includes, u_phase, ionq_angles, most_qubits)
     if isinstance(source, bytes | bytearray):
-        return _built(partial(reader.from_bytes, bytes(source), _TEXT, None), _TEXT)
+        return reader.built(lambda r: r.from_bytes(bytes(source), _TEXT, None), _TEXT)
     if isinstance(source, str) and _is_text(source):
-        return _built(partial(reader.from_text, source, _TEXT, None), _TEXT)
+        return reader.built(lambda r: r.from_text(source, _TEXT, None), _TEXT)
     if isinstance(source, str | os.PathLike):
         path = Path(os.fsdecode(source))
-        return _built(
-            lambda: reader.from_bytes(file_bytes(path), str(path), path), str(path), path.stem
-        )
+        data = cache(partial(file_bytes, path))  # A pipe can be read only once.
+        return reader.built(lambda r: r.from_bytes(data(), str(path), path), str(path), path.stem)
     if sdk := _sdk_of(source):
         title = getattr(source, "name", None) or "circuit"
-        return _built(partial(reader.from_sdk, sdk, source), None, title)
+        return reader.built(lambda r: r.from_sdk(sdk, source), None, title)
     raise InputError(f"cannot read an object of type {_type_name(source)}: {_advice(source)}")
 
 
@@ -72,7 +75,7 @@ def read_bytes(data: bytes, name: str, **choices: Any) -> Circuit:
 
     The `choices` are the keywords of `read_circuit`.
     """
-    return _built(partial(_Reader(**choices).from_bytes, data, name, None), name)
+    return _Reader(**choices).built(lambda r: r.from_bytes(data, name, None), name)
 
 
 def qiskit_parameters(source: Any) -> tuple[Any, ...]:
@@ -86,6 +89,8 @@ class _Reader:
     includes: bool = True
     u_phase: str = "auto"
     ionq_angles: str = "auto"
+    most_qubits: int | None = None
+    lendable: tuple[int, ...] | None = None
 
     def __post_init__(self) -> None:
         for name, allowed in (("u_phase", CHOICES), ("ionq_angles", UNITS)):
@@ -93,6 +98,25 @@ class _Reader:
                 raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
         if self.includes not in (True, False):
             raise InputError(f"includes must be True or False, not {self.includes!r}")
+
+    def built(
+        self, read: Callable[["_Reader"], Builder], file: str | None, name: str = "circuit"
+    ) -> Circuit:
+        """Run `read` and return its circuit. Errors name the `file`."""
+        try:
+            builder = read(self)
+            if builder.loans and self.most_qubits is not None and builder.qubits > self.most_qubits:
+                # Only a reading without loans shows which qubits are idle.
+                used = used_qubits(read(replace(self, lendable=())).circuit(name))
+                if len(used) < builder.qubits:
+                    builder = read(replace(self, lendable=tuple(sorted(used))))
+        except InputError as error:
+            raise InputError(error.cause, error.file or file, error.line) from None
+        except RecursionError:  # Several kinds of nesting, each within its limit, can add up.
+            raise InputError(
+                "definitions, blocks and expressions are nested too deeply", file
+            ) from None
+        return builder.circuit(name)
 
     def from_bytes(self, data: bytes, name: str, path: Path | None) -> Builder:
         if is_qpy(data, name):
@@ -104,14 +128,14 @@ class _Reader:
             text,
             name,
             path,
-            partial(Builder, self.keep_barriers),
+            partial(Builder, self.keep_barriers, self.lendable),
             includes=self.includes,
             u_phase=self.u_phase,
             ionq_angles=self.ionq_angles,
         )
 
     def from_sdk(self, sdk: str, source: Any) -> Builder:
-        builder = Builder(self.keep_barriers)
+        builder = Builder(self.keep_barriers, self.lendable)
         getattr(import_module(f"ionweave.frontend.from_{sdk}"), f"read_{sdk}")(source, builder)
         return builder
 
@@ -141,15 +165,3 @@ def _is_text(source: str) -> bool:
     if len(source) < _LONGEST_PATH and os.path.exists(source):
         return False
     return not source.strip() or ";" in source or "\n" in source or source.startswith("OPENQASM ")
-
-
-def _built(read: Callable[[], Builder], file: str | None, name: str = "circuit") -> Circuit:
-    try:
-        builder = read()
-    except InputError as error:
-        raise InputError(error.cause, error.file or file, error.line) from None
-    except RecursionError:  # Several kinds of nesting, each within its limit, can add up.
-        raise InputError(
-            "definitions, blocks and expressions are nested too deeply", file
-        ) from None
-    return builder.circuit(name)

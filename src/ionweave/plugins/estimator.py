@@ -101,7 +101,7 @@ class Estimator(BaseEstimatorV2):
 
     def _lowered(self, pub: EstimatorPub) -> Circuit:
         checked_number("precision", pub.precision, Real, _FINEST)
-        circuit = self._settings.lower(pub.circuit)
+        circuit = self._settings.lower(pub.circuit, keep_idle=True)
         if any(isinstance(op, Measure | Branch) for op in circuit.non_unitaries):
             raise InputError(
                 f"the circuit {pub.circuit.name!r} has a measurement or a condition: an estimator "

@@ -91,7 +91,7 @@ class Sampler(BaseSamplerV2):
 
     def _request(self, pub: SamplerPub) -> _Request:
         runner = self._runner
-        lowered = runner.settings.lower(pub.circuit)
+        lowered = runner.settings.lower(pub.circuit, keep_idle=True)
         if not any(isinstance(non_unitary, Measure) for non_unitary in lowered.non_unitaries):
             raise InputError(f"the circuit {pub.circuit.name!r} has no measurement to sample")
         circuit, active = runner.narrowed(lowered)

@@ -34,8 +34,10 @@ class Settings:
         options = Options(**chosen)
         return cls(options, checked_noise(noise, options.target), keep_barriers)
 
-    def lower(self, circuit: Any) -> Circuit:
-        return read_circuit(circuit, keep_barriers=self.keep_barriers)
+    def lower(self, circuit: Any, keep_idle: bool = False) -> Circuit:
+        """Read a circuit. With `keep_idle`, no gate borrows an idle qubit."""
+        most = 0 if keep_idle else self.options.target.qubits
+        return read_circuit(circuit, keep_barriers=self.keep_barriers, most_qubits=most)
 
     def compile(self, circuit: Circuit) -> Program:
         return self.program(self.search(circuit))
