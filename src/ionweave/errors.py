@@ -29,3 +29,8 @@ class ProofError(IonweaveError):
 
 class MissingExtraError(IonweaveError, ImportError):
     """A feature needs an optional dependency that is not installed."""
+
+
+def type_name(value: object) -> str:
+    """Name a value's type for an error, with its module: several SDKs have a class `Circuit`."""
+    return f"{type(value).__module__}.{type(value).__qualname__}".removeprefix("builtins.")

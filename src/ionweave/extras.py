@@ -36,7 +36,11 @@ def install_command(extra: str) -> str:
     installed = distribution("ionweave")
     requirements = (line.partition(";") for line in installed.requires or ())
     packages = [name.strip() for name, _, marker in requirements if extra in marker]
-    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
     if (installed.read_text("INSTALLER") or "").strip() == "uv":  # Such environments lack pip.
-        return join(["uv", "pip", "install", "--python", sys.executable, *packages])
-    return join([sys.executable, "-m", "pip", "install", *packages])
+        return shell_words(["uv", "pip", "install", "--python", sys.executable, *packages])
+    return shell_words([sys.executable, "-m", "pip", "install", *packages])
+
+
+def shell_words(words: list[str]) -> str:
+    """Join the words of a command, quoted for this system's shell."""
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)

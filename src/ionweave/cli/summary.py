@@ -1,14 +1,12 @@
 """What `ionweave compile` says about its results, and about running the files that it wrote."""
 
-import shlex
-import subprocess
-import sys
 from collections.abc import Sequence
 from typing import IO
 
 from ionweave.cli.terminal import show_table
 from ionweave.export.summary import Summary, caveats, cost_figures, describe
 from ionweave.export.text import printable
+from ionweave.extras import shell_words
 
 
 def show_one(summary: Summary, kind: str, stream: IO[str]) -> None:
@@ -67,10 +65,5 @@ def _decoding(output: str | None, kind: str) -> str:
             "measured bits are WRONG until decoded, and a job does not hold the rules.\n"
             "  Compile to a .json program, and write the job from it with: ionweave export"
         )
-    program = "PROGRAM" if output in (None, "-") else printable(_quoted(str(output)))
+    program = "PROGRAM" if output in (None, "-") else printable(shell_words([str(output)]))
     return f"measured bits are WRONG until decoded:\n  ionweave decode {program} counts.json"
-
-
-def _quoted(path: str) -> str:
-    """Quote a path for this system's shell."""
-    return subprocess.list2cmdline([path]) if sys.platform == "win32" else shlex.quote(path)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ionweave.export.operands import op_qubits
 from ionweave.ir.circuit import Barrier, Measure
-from ionweave.ir.program import If, NativeProgram, Op, Parity, walk
+from ionweave.ir.program import If, NativeProgram, Op, Parity, op_clbits
 
 
 class Copy(NamedTuple):
@@ -92,16 +92,10 @@ def _predecessors(ops: Sequence[Op]) -> list[set[int]]:
     last: dict[int, int] = {}
     found = []
     for place, op in enumerate(ops):
-        wires = [*op_qubits(op), *(-1 - clbit for clbit in _clbits(op))]
+        wires = [*op_qubits(op), *(-1 - clbit for clbit in op_clbits(op))]
         found.append({last[wire] for wire in wires if wire in last})
         last.update(dict.fromkeys(wires, place))
     return found
-
-
-def _clbits(op: Op) -> Iterator[int]:
-    for inner in walk([op]):
-        if isinstance(inner, Measure | If):
-            yield from inner.clbits if isinstance(inner, If) else [inner.clbit]
 
 
 def _not_done(place: int, needs: Sequence[set[int]], done: list[bool]) -> Iterator[int]:

@@ -13,7 +13,7 @@ from ionweave.export.readout import Readout
 from ionweave.export.runnable import Runnable
 from ionweave.export.targeted import TargetedProgram
 from ionweave.ir.circuit import Barrier, Measure, Register, Reset
-from ionweave.ir.program import If
+from ionweave.ir.program import If, op_clbits
 from ionweave.native.gates import Gate, NativeOp, value_of, walk_native
 
 _GATE_NAMES = {"r": "rxy", "rz": "rz", "rzz": "rzz"}
@@ -150,10 +150,8 @@ class _Writer:
 
     def _conditional(self, op: If) -> None:
         # Both sides have to see the bits as they were, so those are read before the branch.
-        for inner in walk_native([op]):
-            if isinstance(inner, Measure | If):
-                for clbit in inner.clbits if isinstance(inner, If) else [inner.clbit]:
-                    self._bit(clbit)
+        for clbit in op_clbits(op):
+            self._bit(clbit)
         written = sorted({inner.clbit for inner in walk_native([op]) if isinstance(inner, Measure)})
         test, number = self._test(op), next(self._numbers)
         before, ends = {clbit: self._bit(clbit) for clbit in written}, []

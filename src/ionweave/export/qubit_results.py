@@ -9,7 +9,7 @@ import numpy as np
 from ionweave.errors import InputError
 from ionweave.export.outcomes import read_rows
 from ionweave.export.readout import Bits, Readout
-from ionweave.export.shots import Shots, read_strings, totals, write_strings
+from ionweave.export.shots import Shots, count_strings, read_strings, write_strings
 
 _EVERY_QUBIT = "output_all"
 
@@ -36,7 +36,7 @@ def from_braket(readout: Readout, qubits: Any, shots: Any, counts: Any) -> Shots
     bits[:, list(qubits)] = columns
     if shots is None:
         return Shots(reader, bits, write_strings).counted(counts)
-    return Shots(reader, bits, lambda rows: totals(write_strings(rows), [1] * len(rows)))
+    return Shots(reader, bits, count_strings)
 
 
 def from_ionq_counts(readout: Readout, registers: Mapping[str, Any]) -> Shots:

@@ -12,7 +12,7 @@ from ionweave.export.outcomes import read_rows
 from ionweave.export.qir import qir_registers
 from ionweave.export.quantinuum import quantinuum_registers
 from ionweave.export.readout import Bits, Readout, packed, unpacked
-from ionweave.export.shots import Shots, read_strings, totals, write_strings
+from ionweave.export.shots import Shots, count_strings, read_strings, write_strings
 from ionweave.ir.circuit import Register
 
 _ELEMENT = re.compile(r"(.*)\[([0-9]{1,9})\]", re.DOTALL)
@@ -104,7 +104,7 @@ def from_qir_text(readout: Readout, text: str) -> Shots:
     if not shots or ends != len(shots):
         raise InputError("QIR's output needs a START and an END for each shot")
     counts = from_tagged(readout, shots)
-    return replace(counts, answer=lambda rows: totals(write_strings(rows), [1] * len(rows)))
+    return replace(counts, answer=count_strings)
 
 
 def from_pytket(readout: Readout, result: Any) -> Shots:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ionweave.errors import InputError
+from ionweave.errors import InputError, type_name
 from ionweave.export import qubit_results, register_results
 from ionweave.export.outcomes import CONVENTIONS, is_row, read_keys, read_rows, write_keys
 from ionweave.export.quantinuum import quantinuum_registers
@@ -76,7 +76,7 @@ def _from_object(readout: Readout, result: Any) -> Shots:
     if isinstance(result, SamplerPubResult):
         return register_results.from_pub_result(readout, result)
     if not isinstance(result, BitArray):
-        kind = f"{type(result).__module__}.{type(result).__qualname__}".removeprefix("builtins.")
+        kind = type_name(result)
         raise InputError(f"decode takes counts, shots or one circuit's result, not {kind}")
     return Shots(readout, unpacked(result), packed)
 

@@ -44,6 +44,11 @@ def write_strings(bits: Bits, convention: str = "braket") -> list[str]:
     return write_keys(bits, _plain(bits.shape[-1]), convention)
 
 
+def count_strings(bits: Bits) -> dict[str, int]:
+    """Count how often each row occurs, spelled with bit 0 first."""
+    return totals(write_strings(bits), [1] * len(bits))
+
+
 def totals(keys: Sequence[Any], weights: Sequence[Any]) -> dict[Any, Any]:
     """Add up the weights of equal keys, and sort by key."""
     sums: Counter[Any] = Counter()

@@ -1,7 +1,7 @@
 """Classical values that depend on measurements, as trees of the tests that a program runs."""
 
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
@@ -134,6 +134,19 @@ def xor(a: Test, b: Test) -> Test:
         for side, holds in ((a.then, True), (a.otherwise, False))
     )
     return _decision(a.condition, then, otherwise)
+
+
+def looked_up(table: Sequence[bool], inputs: Sequence[Test]) -> Test:
+    """Turn a truth table into a test. The first input is the lowest bit of the table's index."""
+    if len(set(table)) == 1:
+        return table[0]
+    low, high = table[: len(table) // 2], table[len(table) // 2 :]
+    rest = looked_up(low, inputs[:-1])
+    if low == high:
+        return rest
+    if all(a != b for a, b in zip(low, high, strict=True)):
+        return xor(inputs[-1], rest)
+    return choose(inputs[-1], looked_up(high, inputs[:-1]), rest)
 
 
 def simplified(test: Test) -> Test:

@@ -15,7 +15,7 @@ from pennylane import measurements
 from ionweave.errors import InputError
 from ionweave.frontend import limits
 from ionweave.frontend.builder import Builder
-from ionweave.frontend.conditions import Test, choose, truth, xor
+from ionweave.frontend.conditions import Test, looked_up, truth
 from ionweave.frontend.definitions import asking
 from ionweave.frontend.memory import Memory
 from ionweave.frontend.modifiers import Sink
@@ -121,17 +121,4 @@ class _Reader:
         self.builder.spend(1 << len(bits))
         with asking("PennyLane"):
             table = [bool(value.processing_fn(*row)) for row in product((0, 1), repeat=len(bits))]
-        return _test_of(table, bits)
-
-
-def _test_of(table: list[bool], bits: Sequence[Test]) -> Test:
-    """Turn a truth table into a test. The first bit is the highest of the table's index."""
-    if not bits:
-        return table[0]
-    if_zero, if_one = table[: len(table) // 2], table[len(table) // 2 :]
-    rest = _test_of(if_zero, bits[1:])
-    if if_one == if_zero:
-        return rest
-    if if_one == [not entry for entry in if_zero]:
-        return xor(bits[0], rest)
-    return choose(bits[0], _test_of(if_one, bits[1:]), rest)
+        return looked_up(table, bits[::-1])

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from pytket import circuit as tk
 
 from ionweave.errors import InputError
-from ionweave.frontend.conditions import Test, Word, choose, combined, negation, xor
+from ionweave.frontend.conditions import Test, Word, choose, combined, looked_up, negation, xor
 from ionweave.frontend.memory import Memory
 
 CLASSICAL = {"SetBits", "CopyBits", "RangePredicate", "ClExpr", "MultiBit"}
@@ -94,16 +94,7 @@ def _writes(memory: Memory, op: Any, clbits: Sequence[int]) -> Iterator[tuple[Se
         if len(table) != 1 << len(inputs):
             raise InputError(f"a table for {len(inputs)} bits needs {1 << len(inputs)} entries")
         columns = ([bool(entry >> k & 1) for entry in table] for k in range(len(targets)))
-        yield targets, Word(tuple(_looked_up(column, inputs) for column in columns))
-
-
-def _looked_up(table: Sequence[bool], inputs: Sequence[Test]) -> Test:
-    if len(set(table)) == 1:
-        return table[0]
-    low, high = table[: len(table) // 2], table[len(table) // 2 :]
-    if all(a != b for a, b in zip(low, high, strict=True)):
-        return xor(inputs[-1], _looked_up(low, inputs[:-1]))
-    return choose(inputs[-1], _looked_up(high, inputs[:-1]), _looked_up(low, inputs[:-1]))
+        yield targets, Word(tuple(looked_up(column, inputs) for column in columns))
 
 
 def _evaluated(memory: Memory, wired: Any, clbits: Sequence[int]) -> _Value:

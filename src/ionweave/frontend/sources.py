@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ionweave.errors import InputError
+from ionweave.errors import InputError, type_name
 from ionweave.frontend.builder import Builder
 from ionweave.frontend.files import decoded, file_bytes
 from ionweave.frontend.qasm import read_qasm
@@ -67,7 +67,7 @@ def read_circuit(
     if sdk := _sdk_of(source):
         title = getattr(source, "name", None) or "circuit"
         return reader.built(lambda r: r.from_sdk(sdk, source), None, title)
-    raise InputError(f"cannot read an object of type {_type_name(source)}: {_advice(source)}")
+    raise InputError(f"cannot read an object of type {type_name(source)}: {_advice(source)}")
 
 
 def read_bytes(data: bytes, name: str, **choices: Any) -> Circuit:
@@ -145,12 +145,6 @@ def _sdk_of(source: Any) -> str | None:
         if isinstance(source, getattr(sys.modules.get(module), name, ())):
             return sdk
     return None
-
-
-def _type_name(source: Any) -> str:
-    """Several SDKs have a class named `Circuit`, so the module is named too."""
-    kind = type(source)
-    return f"{kind.__module__}.{kind.__qualname__}".removeprefix("builtins.")
 
 
 def _advice(source: Any) -> str:

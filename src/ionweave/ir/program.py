@@ -105,3 +105,10 @@ def walk(ops: Sequence[Op]) -> Iterator[Op]:
         if isinstance(op, If):
             yield from walk(op.then)
             yield from walk(op.otherwise)
+
+
+def op_clbits(op: Op) -> Iterator[int]:
+    """Give each clbit that an op measures into or tests, in its branches too. They may repeat."""
+    for inner in walk([op]):
+        if isinstance(inner, Measure | If):
+            yield from inner.clbits if isinstance(inner, If) else [inner.clbit]

@@ -11,21 +11,20 @@ import numpy as np
 
 from ionweave.algebra import gf2
 from ionweave.algebra.frame import seen_from
-from ionweave.algebra.pauli import axes_of, negative
+from ionweave.algebra.pauli import axes_of
 from ionweave.errors import InputError
 from ionweave.ir.active_qubits import circuit_on, used_qubits, widened
 from ionweave.ir.adaptation import Adaptation
 from ionweave.ir.arrays import Flags
 from ionweave.ir.circuit import Barrier, Branch, Circuit, Measure, Parity, Reset, qubits_of
-from ionweave.ir.gates import NON_UNITARY, X, joined, on_qubits, turns_to_z
+from ionweave.ir.gates import NON_UNITARY, X, on_qubits
 from ionweave.ir.non_unitary import with_stand_ins
 from ionweave.ir.program import Mode, NativeProgram
 from ionweave.ir.rotations import pull_rotations
 from ionweave.options import Options
-from ionweave.passes.final_measurements import final_measurements
+from ionweave.passes.final_measurements import final_measurements, measures
 from ionweave.pipeline.refusal import listed_ops, refusal, refusal_of
-from ionweave.synthesis.frame.codiagonalize import codiagonalizing_gates
-from ionweave.synthesis.frame.replay import gates_of
+from ionweave.synthesis.frame.codiagonalize import basis_changes
 
 
 def adapt(circuit: Circuit, mode: Mode, options: Options) -> Adaptation | None:
@@ -64,7 +63,7 @@ def _alternatives(
 ) -> list[tuple[Mode, Options, str]]:
     zero = replace(options, inputs="zero")
     found = [(mode, zero, "If the qubits start in 0, it runs with --inputs zero")]
-    if mode == "unitary" and any(isinstance(op, Measure) for op in circuit.non_unitaries):
+    if mode == "unitary" and measures(circuit):
         found.append(("sampling", options, "If you only want counts, it runs in sampling mode"))
     return found
 
@@ -168,15 +167,12 @@ def _with_measurements_postponed(
         raise refusal_of(circuit.non_unitaries[index], options.machine)
 
     seen = seen_from(rotations.frame, rotations.paulis[rows])
-    edges = codiagonalizing_gates(axes_of(seen, width), np.zeros(width, np.uint8), options.seed)[0]
-    seen = seen_from(pull_rotations(gates_of(edges), width).frame, seen)
-    turns = turns_to_z(axes_of(seen, width).max(axis=0).tolist())
-    seen = seen_from(pull_rotations(turns, width).frame, seen)
+    change, masks, flips = next(basis_changes(seen, np.zeros(width, np.uint8), options.seed))
     parities = [
-        Parity(tuple(np.array(used)[row != 0].tolist()), flip)
-        for row, flip in zip(axes_of(seen, width), negative(seen).tolist(), strict=True)
+        Parity(tuple(np.array(used)[mask != 0].tolist()), flip)
+        for mask, flip in zip(masks, flips.tolist(), strict=True)
     ]
     postponed = dict(zip(places[origins[rows]].tolist(), parities, strict=True))
-    basis = on_qubits(joined([gates_of(edges), turns]), used)
+    basis = on_qubits(change, used)
     basis["group"] = 0
     return replace(found, postponed=postponed, basis=basis)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ionweave.algebra.frame import seen_from
 from ionweave.algebra.gf2 import Bits
-from ionweave.algebra.pauli import Axes, axes_of, negative
+from ionweave.algebra.pauli import Axes
 from ionweave.ir.arrays import Flags
 from ionweave.ir.circuit import Circuit
 from ionweave.ir.gates import (
@@ -22,8 +22,6 @@ from ionweave.ir.gates import (
     gate_list,
     inverse,
     is_pair,
-    joined,
-    turns_to_z,
 )
 from ionweave.ir.rotations import is_clifford, pull_rotations
 from ionweave.noise.costs import rank
@@ -33,8 +31,7 @@ from ionweave.pipeline.compiler import Compiled, compile_circuit
 from ionweave.pipeline.settled import settle
 from ionweave.schedule.scheduler import schedule
 from ionweave.synthesis.evolution.tour import paulis_of
-from ionweave.synthesis.frame.codiagonalize import codiagonalizing_gates
-from ionweave.synthesis.frame.replay import gates_of
+from ionweave.synthesis.frame.codiagonalize import basis_changes
 from ionweave.task import Candidate, Task
 from ionweave.verify.observables import prove_terms
 
@@ -108,14 +105,8 @@ def _ways(state: State, terms: Axes, seed: int) -> Iterator[tuple[Gates, Bits, F
     width, paulis = terms.shape[1], paulis_of(terms)
     for first, clifford in state.splits:
         earlier = seen_from(pull_rotations(inverse(clifford), width).frame, paulis)
-        for edges in codiagonalizing_gates(axes_of(earlier, width), _last_axes(first, width), seed):
-            gate = gates_of(edges)
-            seen = seen_from(pull_rotations(gate, width).frame, earlier)
-            axes = axes_of(seen, width).max(axis=0).tolist()
-            turns = turns_to_z(axes)
-            seen = seen_from(pull_rotations(turns, width).frame, seen)
-            masks = (axes_of(seen, width) >> 1).astype(np.uint8)
-            yield chained([first, joined([gate, turns])]), masks, negative(seen)
+        for change, masks, flips in basis_changes(earlier, _last_axes(first, width), seed):
+            yield chained([first, change]), masks, flips
 
 
 def _split(gates: Gates, qubits: int, movable: Flags) -> tuple[Gates, Gates]:

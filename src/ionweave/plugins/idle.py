@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ionweave.ir.active_qubits import circuit_on, widened
+from ionweave.ir.adaptation import spans_without
 from ionweave.ir.circuit import Branch, Circuit, Measure, Reset, clbits_of
 from ionweave.ir.gates import NON_UNITARY, Gates
 from ionweave.ir.library import Evolution, Span
@@ -83,7 +84,6 @@ def _with_ops(circuit: Circuit, stays: Sequence[bool]) -> Circuit:
 
     gates = renumbered(circuit.gates)
     is_left = gates["qubit0"] >= 0
-    places = [0, *np.cumsum(is_left).tolist()]
     ops = tuple(
         replace(op, then=renumbered(op.then), otherwise=renumbered(op.otherwise))
         if isinstance(op, Branch)
@@ -91,7 +91,7 @@ def _with_ops(circuit: Circuit, stays: Sequence[bool]) -> Circuit:
         for op, does_stay in zip(circuit.non_unitaries, stays, strict=True)
         if does_stay
     )
-    library = tuple(s._replace(start=places[s.start], end=places[s.end]) for s in circuit.library)
+    library = spans_without(circuit.library, np.flatnonzero(~is_left).tolist())
     return replace(circuit, gates=gates[is_left], non_unitaries=ops, library=library)
 
 

@@ -12,7 +12,7 @@ from ionweave.export.operands import op_qubits
 from ionweave.export.prepare import starting_ones
 from ionweave.ir.arrays import Ints
 from ionweave.ir.circuit import Barrier, Measure, Reset
-from ionweave.ir.program import If, NativeProgram, Op, U, walk
+from ionweave.ir.program import NativeProgram, Op, U, op_clbits, walk
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +80,5 @@ def without_final_measurements(
         elif not isinstance(op, Barrier):
             kept.append(op)
             busy_qubits.update(op_qubits(op))
-            for inner in walk([op]):
-                if isinstance(inner, Measure | If):
-                    busy_clbits.update(inner.clbits if isinstance(inner, If) else [inner.clbit])
+            busy_clbits.update(op_clbits(op))
     return tuple(reversed(kept))

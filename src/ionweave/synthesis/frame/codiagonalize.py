@@ -5,19 +5,41 @@ graph's edges turn it into products of one axis per qubit. Local complementation
 the graphs that do so, which leaves room to pick a sparse one.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ionweave.algebra import gf2
 from ionweave.algebra.bits import Words, lowest_bit, packed, popcount, unpacked, without_lowest_bit
-from ionweave.algebra.pauli import Axes
-from ionweave.ir.arrays import Floats, Ints
-from ionweave.ir.gates import Z
+from ionweave.algebra.frame import seen_from
+from ionweave.algebra.pauli import Axes, Paulis, axes_of, negative
+from ionweave.ir.arrays import Flags, Floats, Ints
+from ionweave.ir.gates import Gates, Z, joined, turns_to_z
+from ionweave.ir.rotations import pull_rotations
 from ionweave.kernels import as_int, kernel
 from ionweave.synthesis.frame.moves import pack_all
+from ionweave.synthesis.frame.replay import gates_of
 
 _SWEEPS = 60
 _FIRST_HEAT = 1.5
+
+
+def basis_changes(
+    observables: Paulis, preferred: Axes, seed: int
+) -> Iterator[tuple[Gates, gf2.Bits, Flags]]:
+    """Give Cliffords that turn commuting Paulis into products of Zs, the sparsest first.
+
+    With each come a row for each observable that marks the qubits of its Zs, and which of the
+    products have the sign −. `preferred` has an entry for each qubit.
+    """
+    width = len(preferred)
+    for edges in codiagonalizing_gates(axes_of(observables, width), preferred, seed):
+        gate = gates_of(edges)
+        seen = seen_from(pull_rotations(gate, width).frame, observables)
+        turns = turns_to_z(axes_of(seen, width).max(axis=0).tolist())
+        seen = seen_from(pull_rotations(turns, width).frame, seen)
+        yield joined([gate, turns]), (axes_of(seen, width) >> 1).astype(np.uint8), negative(seen)
 
 
 def codiagonalizing_gates(observables: Axes, preferred: Axes, seed: int) -> list[Ints]:
